@@ -1,0 +1,31 @@
+"""What a user can be told has gone wrong. The command line turns each into exit status 2."""
+
+
+class DeriveError(Exception):
+    """A request that cannot be met; the message names the cause."""
+
+
+class InputError(DeriveError, ValueError):
+    """The input is malformed or inconsistent."""
+
+
+class NoAnswer(DeriveError):
+    """The input is sound, but what it asks for does not exist or could not be found."""
+
+
+class ReadError(InputError):
+    """Text that is not a formula, with the place at which reading stopped."""
+
+    _CONTEXT = 36
+
+    def __init__(self, reason: str, source: str, position: int) -> None:
+        super().__init__(reason, source, position)
+        self.reason, self.source, self.position = reason, source, position
+
+    def __str__(self) -> str:
+        start, end = max(0, self.position - self._CONTEXT), self.position + self._CONTEXT
+        lead = "..." if start else ""
+        shown = "".join(c if c.isprintable() else " " for c in self.source[start:end])
+        trail = "..." if end < len(self.source) else ""
+        caret = " " * (len(lead) + self.position - start) + "^"
+        return f"{self.reason} (column {self.position + 1})\n  {lead}{shown}{trail}\n  {caret}"

@@ -1,0 +1,1 @@
+"""Text to expression and back: LaTeX and plain maths, assumptions and ranges."""

@@ -1,0 +1,354 @@
+"""The parser's larger constructs: fractions, integrals, sums, limits, derivatives, environments."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from derive.errors import ReadError
+from derive.notation.names import ACCENTS
+from derive.notation.tree import Node
+
+if TYPE_CHECKING:
+    from derive.notation.parser import Parser
+
+_MATRICES = {"vmatrix": "determinant", "pmatrix": "matrix", "bmatrix": "matrix", "matrix": "matrix"}
+_MATRICES |= {"array": "matrix"}
+_OTHERWISE = ("otherwise", "else", "elsewhere", "o.w", "o/w")
+
+
+@dataclass
+class OpenIntegral:
+    """An integral sign that is waiting for, or has just met, its differential."""
+
+    depth: int
+    variable: Node | None = None
+    finished: bool = False
+
+
+def special_form(parser: Parser) -> Node | None:
+    token = parser.token
+    if hypergeometric := _hypergeometric(parser):
+        return hypergeometric
+    if token.kind != "sign" or token.text not in _FORMS:
+        return None
+    parser.advance()
+    with parser.nested():
+        return _FORMS[token.text](parser, token.position)
+
+
+def _fraction(parser: Parser, position: int) -> Node:
+    return _derivative(parser, position) or Node(
+        "divide", position, args=(parser.argument(), parser.argument())
+    )
+
+
+def _binomial(parser: Parser, position: int) -> Node:
+    return Node("call", position, "binomial", (parser.argument(), parser.argument()))
+
+
+def _root(parser: Parser, position: int) -> Node:
+    degree = parser.bracketed()[0][0] if parser.sees("[") else Node("number", position, "2")
+    return Node("root", position, args=(parser.script(), degree))
+
+
+def _determinant(parser: Parser, position: int) -> Node:
+    matrix = parser.factor()
+    if matrix.kind != "matrix":
+        raise ReadError("a determinant needs its matrix written out", parser.source, position)
+    return Node("determinant", position, args=matrix.args)
+
+
+def _scripts(parser: Parser) -> tuple[Node | None, Node | None]:
+    found: dict[str, Node] = {}
+    while (mark := parser.accept("_", "^")) and mark.text not in found:
+        found[mark.text] = parser.script()
+    return found.get("_"), found.get("^")
+
+
+def _integral(parser: Parser, position: int) -> Node:
+    lower, upper = _scripts(parser)
+    if lower and not upper and lower.kind == "set" and lower.text == "R":
+        upper = Node("infinity", position)
+        lower = Node("negate", position, args=(upper,))
+    elif lower and not upper and lower.kind == "tuple" and len(lower.args) == 2:
+        lower, upper = lower.args
+    if bool(lower) != bool(upper):
+        raise ReadError("an integral needs both limits or none", parser.source, position)
+    if lower and lower.kind == "relation" and lower.text == "=":
+        lower = lower.args[1]
+    integral = OpenIntegral(parser.depth)
+    parser.integrals.append(integral)
+    terms = [parser.term()]
+    while integral.variable is None and parser.sees("+", "-"):
+        terms.append(parser.term())
+    parser.integrals.pop()
+    if integral.variable is None:
+        raise ReadError("this integral has no differential, such as dx", parser.source, position)
+    limits = (lower, upper) if lower and upper else ()
+    body = Node("add", position, args=tuple(terms))
+    return Node("integral", position, args=(body, integral.variable, *limits))
+
+
+def _starts_name(parser: Parser, at: int) -> bool:
+    token = parser.ahead(at)
+    return token.kind == "name" or (token.kind == "sign" and token.text.lstrip("\\") in ACCENTS)
+
+
+def sees_differential(parser: Parser) -> bool:
+    return (
+        any(integral.variable is None for integral in parser.integrals)
+        and parser.token.kind == "name"
+        and parser.token.text == "d"
+        and _starts_name(parser, 1)
+        and parser.ahead().text not in ("d", "e")
+    )
+
+
+def take_differential(parser: Parser, first: bool) -> bool:
+    """Give a differential to the innermost integral that lacks one. A trailing one ends it."""
+    if not sees_differential(parser):
+        return False
+    parser.advance()
+    integral = next(i for i in reversed(parser.integrals) if i.variable is None)
+    integral.variable = parser.name()
+    integral.finished = not first and integral.depth == parser.depth
+    return True
+
+
+def _indexed(parser: Parser, position: int, kind: str) -> Node:
+    lower, upper = _scripts(parser)
+    if lower is None:
+        raise ReadError(f"this {kind} has no index", parser.source, position)
+    limits: tuple[Node, ...]
+    if lower.kind == "name" and upper is None:
+        index, limits = lower, ()
+    elif lower.kind == "relation" and lower.text == "=" and upper:
+        index, limits = lower.args[0], (lower.args[1], upper)
+    elif lower.kind == "relation" and lower.text == ">=" and upper is None:
+        index, limits = lower.args[0], (lower.args[1], Node("infinity", position))
+    elif lower.kind == "relation" and lower.text == "<= <=" and upper is None:
+        index, limits = lower.args[1], (lower.args[0], lower.args[2])
+    else:
+        reason = f"write the limits of a {kind} as _{{k=0}}^{{n}}"
+        raise ReadError(reason, parser.source, lower.position)
+    return Node(kind, position, args=(_operand(parser), index, *limits))
+
+
+def _operand(parser: Parser) -> Node:
+    """The product that an operator acts on. It stops short of an enclosing differential."""
+    return parser.term(stop_at_differential=True)
+
+
+def _limit(parser: Parser, position: int) -> Node:
+    parser.expect("_")
+    parser.expect("{")
+    variable = parser.name()
+    parser.expect(r"\to")
+    side = _take_side(parser)
+    target = parser.expression()
+    parser.expect("}")
+    return Node("limit", position, side, (_operand(parser), variable, target))
+
+
+def _take_side(parser: Parser) -> str:
+    """Remove the ^+ or ^{-} that closes a one-sided limit's target, and return its sign."""
+    for at in range(len(parser.tokens) - parser.index):
+        if parser.sees("}", at=at):
+            break
+        for form in ("^+}", "^-}", "^{+}}", "^{-}}"):
+            if all(parser.sees(sign, at=at + i) for i, sign in enumerate(form)):
+                del parser.tokens[parser.index + at : parser.index + at + len(form) - 1]
+                return form.strip("^{}")
+    return ""
+
+
+def _sees_d(parser: Parser, at: int) -> bool:
+    token = parser.ahead(at)
+    return parser.sees(r"\partial", at=at) or (token.kind == "name" and token.text == "d")
+
+
+def _derivative(parser: Parser, position: int) -> Node | None:
+    r"""\frac{d}{dx} f, \frac{\partial^2 f}{\partial x \partial y} and their kin."""
+    if not (parser.sees("{") and _sees_d(parser, 1)):
+        return None
+    depth = 0
+    for close in range(len(parser.tokens) - parser.index):
+        depth += parser.sees("{", at=close) - parser.sees("}", at=close)
+        if depth == 0:
+            break
+    if not (parser.sees("{", at=close + 1) and _sees_d(parser, close + 2)):
+        return None
+    if not _starts_name(parser, close + 3):
+        return None
+    integrals, parser.integrals = parser.integrals, []
+    parser.index += 2
+    total = parser.script() if parser.accept("^") else None
+    body = None if parser.sees("}") else parser.expression()
+    parser.expect("}")
+    parser.expect("{")
+    by: list[Node] = []
+    while _sees_d(parser, 0):
+        parser.advance()
+        if parser.sees("("):
+            raise parser.error("a derivative must be with respect to a single symbol")
+        variable = parser.name()
+        by += [variable, parser.script() if parser.accept("^") else Node("number", position, "1")]
+    parser.expect("}")
+    parser.integrals = integrals
+    if total is None and len(by) == 2 and by[1].text != "1":
+        reason = "a derivative must be with respect to a single symbol, not its power"
+        raise ReadError(reason, parser.source, by[0].position)
+    return Node("derivative", position, args=(body or _operand(parser), *by))
+
+
+def _hypergeometric(parser: Parser) -> Node | None:
+    """{}_1F_1(a; b; z) and {}_2F_1(a, b; c; z)."""
+    if not parser.sees("{", "_"):
+        return None
+    spelled = ""
+    for length in range(14):
+        if parser.sees("(", "[", at=length):
+            break
+        spelled += "" if parser.sees("{", "}", at=length) else parser.ahead(length).text
+    if spelled not in ("_1F_1", "_2F_1"):
+        return None
+    position = parser.token.position
+    parser.index += length
+    return Node("call", position, spelled.replace("_", ""), tuple(parser.bracketed(call=True)[0]))
+
+
+def raised_mark(parser: Parser) -> str | None:
+    """A star or a prime written as a superscript, which is part of a name."""
+    braced = int(parser.sees("{", at=1))
+    if not (parser.sees("^") and parser.sees("*", r"\prime", at=1 + braced)):
+        return None
+    if braced and not parser.sees("}", at=3):
+        return None
+    mark = parser.ahead(1 + braced).text
+    parser.index += 2 + 2 * braced
+    return "star" if mark == "*" else "prime"
+
+
+def raised_function(parser: Parser, name: Node) -> Node | None:
+    r"""\Gamma^2(x), \Phi^{-1}(p) and \psi^{(n)}(x)."""
+    if not (parser.latex and parser.sees("^") and name.text in ("Gamma", "Phi", "psi")):
+        return None
+    start = parser.index
+    parser.advance()
+    order = parser.sees("{") and parser.sees("(", at=1)
+    raised = parser.exponent()
+    if not parser.sees("("):
+        parser.index = start
+        return None
+    args = tuple(parser.bracketed(call=True)[0])
+    if name.text == "psi" and order:
+        return Node("call", name.position, "polygamma", (raised, *args))
+    if name.text == "Phi" and is_minus_one(raised):
+        return Node("inverse", name.position, "Phi", args)
+    applied = Node("apply", name.position, "()", (name, *args))
+    return Node("power", name.position, args=(applied, raised))
+
+
+def is_minus_one(node: Node) -> bool:
+    return node.kind == "negate" and node.args[0].kind == "number" and node.args[0].text == "1"
+
+
+def subscript(parser: Parser) -> tuple[str, tuple[Node, ...]]:
+    """A subscript as a label, and as an expression too where it can be an index."""
+    if not parser.sees("{"):
+        if parser.latex:
+            parser.take_first_digit()
+        token = parser.advance()
+        if token.kind not in ("number", "name", "function", "text") and token.text != "oo":
+            raise parser.error("a subscript must follow the underscore", token)
+        index = (Node(token.kind, token.position, token.text),)
+        return _label(token.text), index if token.kind in ("number", "name") else ()
+    start, depth, label = parser.index, 0, ""
+    while depth or parser.index == start:
+        if parser.token.kind == "stop":
+            raise parser.error("this bracket is never closed", parser.tokens[start])
+        depth += parser.sees("{") - parser.sees("}")
+        label += _label(parser.advance().text)
+    if not label:
+        raise parser.error("this subscript is empty", parser.tokens[start])
+    end, parser.index = parser.index, start
+    saved = parser.integrals, parser.depth
+    parser.integrals = []
+    try:
+        index = (parser.group(),)
+    except ReadError:
+        index = ()  # type: ignore[assignment]
+    parser.index, (parser.integrals, parser.depth) = end, saved
+    return label, index
+
+
+def _label(text: str) -> str:
+    return "".join(c for c in text if c.isascii() and (c.isalnum() or c in "+-,"))
+
+
+def bar_closes_later(parser: Parser) -> bool:
+    """Whether this | opens an absolute value, rather than meaning "given"."""
+    depth = 0
+    for token in parser.tokens[parser.index + 1 :]:
+        if token.kind != "sign":
+            continue
+        depth += (token.text in ("(", "[", "{", r"\{")) - (token.text in (")", "]", "}", r"\}"))
+        if depth < 0:
+            return False
+        if depth == 0 and token.text == "|":
+            return True
+    return False
+
+
+def environment(parser: Parser) -> Node:
+    opened = parser.advance()
+    if opened.text not in (*_MATRICES, "cases", "dcases"):
+        raise parser.error(f"the environment {opened.text} is not known here", opened)
+    if opened.text == "array":
+        while parser.advance().text not in ("}", ""):
+            pass
+    rows: list[Node] = []
+    with parser.nested():
+        while parser.token.kind != "end":
+            if opened.text in _MATRICES:
+                cells = [parser.expression()]
+                while parser.accept("&"):
+                    cells.append(parser.expression())
+                rows.append(Node("tuple", cells[0].position, args=tuple(cells)))
+            else:
+                rows += _case(parser)
+            if not parser.accept("\\\\") and parser.token.kind != "end":
+                raise parser.unexpected(f"\\\\ or \\end{{{opened.text}}}")
+    parser.advance()
+    return Node(_MATRICES.get(opened.text, "cases"), opened.position, args=tuple(rows))
+
+
+def _case(parser: Parser) -> list[Node]:
+    value = parser.expression()
+    while parser.accept(",", "&", ";", "."):
+        pass
+    words = parser.advance() if parser.token.kind == "text" else None
+    if words and words.text.strip(" .,").lower() in _OTHERWISE:
+        test = Node("true", words.position)
+    else:
+        tests = [parser.condition()]
+        while parser.token.kind == "text" and parser.token.text == "and":
+            parser.advance()
+            tests.append(parser.condition())
+        test = Node("and", tests[0].position, args=tuple(tests))
+    while parser.accept(",", ".", ";"):
+        pass
+    return [value, test]
+
+
+_FORMS = {
+    r"\frac": _fraction,
+    r"\binom": _binomial,
+    r"\sqrt": _root,
+    r"\det": _determinant,
+    r"\int": _integral,
+    r"\sum": lambda parser, position: _indexed(parser, position, "sum"),
+    r"\prod": lambda parser, position: _indexed(parser, position, "product"),
+    r"\lim": _limit,
+}

@@ -1,0 +1,329 @@
+"""Tokens to a syntax tree, by recursive descent.
+
+Mathematics as typeset is not context free (is `d` a differential? does `|` open or close?), which
+is why this is not a grammar file. Large operators and environments are in `operators`.
+"""
+
+from dataclasses import dataclass, field
+
+from derive.notation import operators
+from derive.notation.cursor import Cursor
+from derive.notation.functions import INVERSES, LETTER_FUNCTIONS
+from derive.notation.names import ACCENTS, canonical
+from derive.notation.tokens import Token
+from derive.notation.tree import Node
+
+RELATIONS = ("=", "<", ">", "<=", ">=", "!=", r"\approx", r"\propto", r"\equiv", r"\sim", r"\in")
+_CLOSERS = {"(": ")", "[": "]", r"\{": r"\}"}
+_FENCES = {"(|": ("|)", "abs"), r"\lfloor": (r"\rfloor", "floor"), r"\lceil": (r"\rceil", "ceil")}
+_LARGE = (r"\int", r"\sum", r"\prod", r"\lim")
+_STARTERS = {*_CLOSERS, *_FENCES, *_LARGE, "{", "oo", r"\frac", r"\binom", r"\sqrt", r"\det"}
+_STARTERS |= {r"\partial", r"\dots", *("\\" + accent for accent in ACCENTS)}
+
+
+@dataclass
+class Doubts:
+    """Places where the text has two readings. Those in `flipped` get the less usual one."""
+
+    flipped: frozenset[int] = frozenset()
+    found: dict[int, str] = field(default_factory=dict)
+
+    def choose(self, position: int, usual: bool, if_true: str, if_false: str) -> bool:
+        choice = usual != (position in self.flipped)
+        self.found[position] = if_true if choice else if_false
+        return choice
+
+
+class Parser(Cursor):
+    def __init__(self, source: str, latex: bool | None = None, doubts: Doubts | None = None):
+        super().__init__(source, latex)
+        self.doubts = doubts or Doubts()
+        self.integrals: list[operators.OpenIntegral] = []
+        self._open_bars = 0
+
+    def finish(self) -> None:
+        while self.latex and self.accept(".", ",", ";"):
+            pass
+        if self.token.kind != "stop":
+            if self.sees(")", "]", "}", r"\}"):
+                raise self.error("this bracket was never opened")
+            raise self.unexpected("an operator or the end")
+
+    def condition(self) -> Node:
+        return self._joined("or", ("or",))
+
+    def _joined(self, kind: str, signs: tuple[str, ...]) -> Node:
+        def operand() -> Node:
+            if kind == "and":
+                return self.relation()
+            return self._joined("and", ("and",) if self.latex else ("and", "&"))
+
+        parts = [operand()]
+        while self.accept(*signs):
+            parts.append(operand())
+        return parts[0] if len(parts) == 1 else Node(kind, parts[0].position, args=tuple(parts))
+
+    def relation(self) -> Node:
+        operands, signs = [self.expression()], []
+        while sign := self.accept(*RELATIONS):
+            signs.append(sign.text)
+            operands.append(self.expression())
+        if not signs:
+            return operands[0]
+        return Node("relation", operands[0].position, " ".join(signs), tuple(operands))
+
+    def expression(self) -> Node:
+        terms = [self.term()]
+        while self.sees("+", "-"):
+            terms.append(self.term())
+        return combine("add", terms)
+
+    def term(self, stop_at_differential: bool = False) -> Node:
+        """A signed product."""
+        start, negative = self.token, False
+        while sign := self.accept("+", "-"):
+            negative ^= sign.text == "-"
+        factors: list[Node] = []
+        while not (factors and self._integral_is_finished()):
+            if factors and stop_at_differential and operators.sees_differential(self):
+                break
+            if operators.take_differential(self, first=not factors):
+                factors.append(Node("number", start.position, "1"))
+            elif not factors or self.starts_factor() or self.accept("*"):
+                if factors and self.token.kind == self.ahead(-1).kind == "number":
+                    raise self.error("two numbers in a row; put * between them")
+                if not operators.take_differential(self, first=False):
+                    factors.append(self._signed_factor())
+            elif slash := self.accept("/"):
+                one = Node("number", slash.position, "1")
+                factors.append(Node("divide", slash.position, args=(one, self._denominator(slash))))
+            else:
+                break
+        product = combine("multiply", factors)
+        return Node("negate", start.position, args=(product,)) if negative else product
+
+    def _integral_is_finished(self) -> bool:
+        return bool(self.integrals and self.integrals[-1].finished)
+
+    def starts_factor(self) -> bool:
+        token = self.token
+        if token.gap > 1 and not operators.sees_differential(self):
+            return False
+        if token.kind == "sign":
+            if token.text == "|":
+                return not self._open_bars and operators.bar_closes_later(self)
+            return token.text in _STARTERS
+        return token.kind in ("number", "name", "function", "begin")
+
+    def _sees_plain_factor(self) -> bool:
+        """A factor set hard against the last one, with no function or operator to part them."""
+        token = self.token
+        return (
+            self.starts_factor()
+            and not token.gap
+            and token.kind != "function"
+            and not self.sees(*_LARGE)
+            and not (token.text == "e" and self.sees("^", at=1))
+            and not operators.sees_differential(self)
+        )
+
+    def _denominator(self, slash: Token) -> Node:
+        factors = [self._signed_factor()]
+        if self.starts_factor() and not operators.sees_differential(self) and (
+            self.latex or not self.token.gap
+        ):
+            closed = self.ahead(-1).text in (")", "]") and self.token.text != "Gamma"
+            usual = self._sees_plain_factor() and not closed
+            if self.doubts.choose(slash.position, usual, "a/bc as a/(bc)", "a/b c as (a/b)c"):
+                factors.append(self.factor())
+                while self._sees_plain_factor():
+                    factors.append(self.factor())
+        return combine("multiply", factors)
+
+    def _signed_factor(self) -> Node:
+        with self.nested():
+            if sign := self.accept("+", "-"):
+                inner = self._signed_factor()
+                return Node("negate", sign.position, args=(inner,)) if sign.text == "-" else inner
+            return self.factor()
+
+    def factor(self) -> Node:
+        return self._postfixed(self._primary())
+
+    def _postfixed(self, node: Node) -> Node:
+        for _ in range(10):
+            if mark := self.accept("!"):
+                double = not self.token.gap and self.accept("!")
+                node = Node("call", mark.position, "factorial2" if double else "factorial", (node,))
+            elif mark := self.accept("^"):
+                node = Node("power", mark.position, args=(node, self.exponent()))
+            elif mark := self.accept("%"):
+                node = Node("percent", mark.position, args=(node,))
+            else:
+                return node
+        raise self.error("too many powers and factorials in a row")
+
+    def exponent(self) -> Node:
+        with self.nested():
+            if sign := self.accept("-", "+"):
+                inner = self.exponent()
+                return Node("negate", sign.position, args=(inner,)) if sign.text == "-" else inner
+            if not self.latex:
+                return self._postfixed(self._primary(in_exponent=True))
+            node = self.script()
+            if mark := self.accept("^"):
+                return Node("power", mark.position, args=(node, self.exponent()))
+            return node
+
+    def script(self) -> Node:
+        """What TeX takes as one argument: a group or a single token."""
+        with self.nested():
+            if sign := self.accept("-", "+"):
+                inner = self.script()
+                return Node("negate", sign.position, args=(inner,)) if sign.text == "-" else inner
+            if self.token.kind == "name":
+                token = self.advance()
+                return Node("name", token.position, token.text)
+            return self.group() if self.sees("{") else self._primary()
+
+    def argument(self) -> Node:
+        self.take_first_digit()
+        return self.script()
+
+    def group(self) -> Node:
+        opened = self.advance()
+        node = self._enclosed()
+        if middle := self.accept(r"\over", r"\choose"):
+            args = (node, self._enclosed())
+            kind, text = ("divide", "") if middle.text == r"\over" else ("call", "binomial")
+            node = Node(kind, middle.position, text, args)
+        self.expect("}", opened)
+        return node
+
+    def _enclosed(self, bars: int = 0) -> Node:
+        outer, self._open_bars = self._open_bars, bars
+        with self.nested():
+            node = self.condition()
+        self._open_bars = outer
+        return node
+
+    def bracketed(self, call: bool = False) -> tuple[list[Node], str]:
+        """The items of a bracketed list, and its two brackets."""
+        opened = self.advance()
+        items = [self._enclosed()]
+        while self.accept(",", ";"):
+            items.append(self._enclosed())
+        if call and (bar := self.accept("|", r"\mid")):
+            given = [self._enclosed(bars=1)]
+            while self.accept(",", ";"):
+                given.append(self._enclosed(bars=1))
+            items.append(Node("given", bar.position, args=tuple(given)))
+        if len(items) == 2 and not call and (closed := self.accept(")", "]")):
+            return items, opened.text + closed.text
+        self.expect(_CLOSERS[opened.text], opened)
+        return items, opened.text + _CLOSERS[opened.text]
+
+    def _primary(self, in_exponent: bool = False) -> Node:
+        token = self.token
+        if token.kind == "number":
+            return Node("number", self.advance().position, token.text)
+        if token.kind == "function":
+            return self._function(self.advance())
+        if token.kind == "begin":
+            return operators.environment(self)
+        if special := operators.special_form(self):
+            return special
+        if token.kind == "name" or token.text.lstrip("\\") in ACCENTS:
+            return self._named(in_exponent)
+        if self.sees(*_CLOSERS):
+            items, brackets = self.bracketed()
+            return items[0] if len(items) == 1 else Node("tuple", token.position, brackets, (*items,))
+        if self.sees("{"):
+            node = self.group()
+            return self._applied(self._decorated(node)) if node.kind == "name" else node
+        if self.sees("|", *_FENCES):
+            closer, function = _FENCES.get(self.advance().text, ("|", "abs"))
+            inner = self._enclosed(bars=closer == "|")
+            self.expect(closer, token)
+            return Node("call", token.position, function, (inner,))
+        if self.accept("oo", r"\dots", "R", "N", "Z"):
+            kind = {"oo": "infinity", r"\dots": "dots"}.get(token.text, "set")
+            return Node(kind, token.position, token.text)
+        raise self.unexpected("a number, a symbol or a bracket")
+
+    def _named(self, in_exponent: bool) -> Node:
+        name = self.name()
+        # In x^a(1-x)^b the bracket is the next factor, not part of the exponent.
+        if in_exponent and not (name.text in LETTER_FUNCTIONS and name.text != "beta"):
+            return name
+        return self._applied(name)
+
+    def name(self) -> Node:
+        token = self.advance()
+        if token.kind == "name":
+            return self._decorated(Node("name", token.position, token.text))
+        accent = ACCENTS.get(token.text.lstrip("\\"))
+        if accent is None:
+            raise self.error("expected a symbol here", token)
+        inner = self.script()
+        if inner.kind != "name":
+            raise self.error("an accent can stand only on a single symbol", token)
+        marked = Node("name", token.position, canonical(f"{inner.text}_{accent}"), inner.args)
+        return self._decorated(marked)
+
+    def _decorated(self, name: Node) -> Node:
+        text, args = name.text, name.args
+        while True:
+            if self.accept("'", r"\prime"):
+                text += "_prime"
+            elif mark := operators.raised_mark(self):
+                text += "_" + mark
+            elif self.accept("_"):
+                label, subscript = operators.subscript(self)
+                text, args = f"{text}_{label}", args + subscript
+            else:
+                return Node("name", name.position, canonical(text), args)
+
+    def _applied(self, name: Node) -> Node:
+        if name.text in LETTER_FUNCTIONS and (raised := operators.raised_function(self, name)):
+            return raised
+        if not self.sees(*_CLOSERS) or self.token.gap:
+            return name
+        items, brackets = self.bracketed(call=True)
+        return Node("apply", name.position, brackets, (name, *items))
+
+    def _function(self, token: Token) -> Node:
+        base = self.script() if self.accept("_") else None
+        raised = self.exponent() if self.latex and self.accept("^") else None
+        with self.nested():
+            args, bracketed = self._function_arguments(token)
+        if base is not None:
+            if token.text != "log":
+                raise self.error(f"{token.text} takes no subscript", token)
+            args.append(base)
+        if raised and operators.is_minus_one(raised) and token.text in INVERSES:
+            return Node("inverse", token.position, token.text, tuple(args))
+        if self.latex and bracketed and token.text in ("log", "ln") and self.sees("^"):
+            readings = "log(a)^b as (log a)^b", "log(a)^b as log(a^b)"
+            if not self.doubts.choose(self.token.position, True, *readings):
+                args[0] = self._postfixed(args[0])
+        node = Node("call", token.position, token.text, tuple(args))
+        return Node("power", token.position, args=(node, raised)) if raised else node
+
+    def _function_arguments(self, function: Token) -> tuple[list[Node], bool]:
+        if self.sees(*_CLOSERS):
+            return self.bracketed(call=True)[0], True
+        if not (self.starts_factor() or self.sees("-")):
+            raise self.unexpected(f"the argument of {function.text}")
+        braced = self.sees("{")
+        factors = [self._signed_factor()]
+        if not braced and self._sees_plain_factor() and not self.sees(*_CLOSERS):
+            readings = (f"{function.text} ab as {form}" for form in ("f(ab)", "f(a) b"))
+            if self.doubts.choose(function.position, True, *readings):
+                while self._sees_plain_factor() and not self.sees(*_CLOSERS):
+                    factors.append(self.factor())
+        return [combine("multiply", factors)], False
+
+
+def combine(kind: str, parts: list[Node]) -> Node:
+    return parts[0] if len(parts) == 1 else Node(kind, parts[0].position, args=tuple(parts))

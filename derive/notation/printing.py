@@ -1,0 +1,43 @@
+"""One formula, condition or sentence in every written form."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from derive.notation.latex import FlowingLatexPrinter, LatexPrinter
+from derive.notation.plain import PlainPrinter, UnicodePrinter
+from derive.notation.statements import Condition, Range
+from derive.written import Maths
+
+_PRINTERS = PlainPrinter(), UnicodePrinter(), LatexPrinter(), FlowingLatexPrinter()
+
+
+def _each(show: Callable[[PlainPrinter], str]) -> Maths:
+    return Maths(*(show(printer) for printer in _PRINTERS))
+
+
+def plain(expr: sp.Basic | Condition) -> str:
+    printer = _PRINTERS[0]
+    return printer.condition(expr) if isinstance(expr, Condition) else printer.show(expr)
+
+
+def maths(item: sp.Basic | Condition | Range) -> Maths:
+    if isinstance(item, Condition):
+        return _each(lambda printer: printer.condition(item))
+    if isinstance(item, Range):
+        return _each(lambda p: f"{p.show(item.lower)} < {p.relation(item.variable, '<', item.upper)}")
+    return _each(lambda printer: printer.show(item))
+
+
+def equation(*sides: sp.Basic | Maths, sign: str = "=") -> Maths:
+    """The sides joined by = or by ∝."""
+    joints = {"=": [" = "] * 4, "∝": [" ~ ", " ∝ ", r" \propto ", r" \propto "]}[sign]
+    forms = zip(*(side if isinstance(side, Maths) else maths(side) for side in sides), strict=True)
+    return Maths(*(joint.join(form) for joint, form in zip(joints, forms, strict=True)))
+
+
+def applied(name: str, *args: sp.Basic) -> Maths:
+    """A label such as J(p). `name` is the program's own, never a user's."""
+    head = maths(sp.Symbol(name)) if name.isalpha() else Maths(*[name] * 4)
+    forms = zip(head, *map(maths, args), strict=True)
+    return Maths(*(f"{first}({', '.join(rest)})" for first, *rest in forms))

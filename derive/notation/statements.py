@@ -1,0 +1,39 @@
+"""Conditions and ranges: what is said about symbols, as opposed to computed with them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+
+ConditionKind = Literal["positive", "nonnegative", "nonzero", "integer", "real"]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """That `expr` is of this kind: a > 1 is Condition("positive", a - 1)."""
+
+    kind: ConditionKind
+    expr: sp.Expr
+
+
+@dataclass(frozen=True)
+class Range:
+    variable: sp.Symbol
+    lower: sp.Expr
+    upper: sp.Expr
+
+    @property
+    def limits(self) -> tuple[sp.Symbol, sp.Expr, sp.Expr]:
+        return self.variable, self.lower, self.upper
+
+    @property
+    def parameters(self) -> set[sp.Symbol]:
+        return set(self.lower.free_symbols | self.upper.free_symbols)
+
+    def conditions(self, discrete: bool = False) -> list[Condition]:
+        """That the variable lies in the range: inside it, or on its integers, ends included."""
+        kind: ConditionKind = "nonnegative" if discrete else "positive"
+        gaps = [self.variable - self.lower] if self.lower is not -sp.oo else []
+        gaps += [self.upper - self.variable] if self.upper is not sp.oo else []
+        found = [Condition(kind, gap) for gap in gaps]
+        return [Condition("integer", self.variable), *found] if discrete else found

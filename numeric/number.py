@@ -1,0 +1,135 @@
+"""From a ball to a decimal that holds confirmed digits only."""
+
+from __future__ import annotations
+
+import decimal
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from numeric.balls import bits_for, infinite_sign, working_bits
+from numeric.errors import NotConverged, NumericError, Undefined
+
+GUARD_DIGITS = 6
+_TIE_DIGITS = 20
+_LARGEST_EXPONENT = 10**17
+
+
+class Number(Decimal):
+    """A correctly rounded decimal.
+
+    `digits` of it are confirmed, out of `asked`. `error` bounds the error before rounding.
+    With `digits == 0` the number could not be told from zero, and lies within `error` of it.
+    """
+
+    digits: int
+    asked: int
+    error: Decimal
+
+    def __new__(cls, value: Decimal | str, digits: int, asked: int, error: Decimal) -> Number:
+        self = super().__new__(cls, value)
+        self.digits, self.asked, self.error = digits, asked, error
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Number, (Decimal(self), self.digits, self.asked, self.error)
+
+    def __str__(self) -> str:
+        if self.is_infinite():
+            return "inf" if self > 0 else "-inf"
+        if self.is_zero():
+            return "0"
+        plain = Decimal(self)
+        return f"{plain:f}" if -5 < self.adjusted() < self.digits else f"{plain:e}"
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __format__(self, spec: str, context: decimal.Context | None = None, /) -> str:
+        return format(Decimal(self), spec) if spec else str(self)
+
+    @classmethod
+    def from_fraction(cls, value: Fraction, digits: int) -> Number:
+        """A rational, rounded; one that fits in `digits` is not padded with zeros."""
+        rounded = _context(digits).divide(Decimal(value.numerator), Decimal(value.denominator))
+        return cls(rounded, digits, digits, Decimal(0))
+
+    @classmethod
+    def infinity(cls, sign: int, digits: int) -> Number:
+        return cls("inf" if sign > 0 else "-inf", digits, digits, Decimal(0))
+
+    @classmethod
+    def from_ball(cls, value: arb, digits: int) -> Number:
+        """The most digits, up to `digits`, on which the whole ball agrees."""
+        if infinite_sign(value):
+            return cls.infinity(infinite_sign(value), digits)
+        if not value.is_finite():
+            raise Undefined("the value is not a finite real number, or is too large to compute")
+        if value.is_zero():
+            return cls.from_fraction(Fraction(0), digits)
+        mid, radius, exponent = map(int, value.mid_rad_10exp(digits + 2 * _TIE_DIGITS))
+        if abs(exponent) > _LARGEST_EXPONENT:
+            raise NumericError("the value's exponent is beyond 10^17, too extreme to print")
+        error = _context(2, decimal.ROUND_UP).plus(_scaled(radius, exponent))
+        if abs(mid) > radius:
+            for kept in range(digits, 0, -1):
+                if (rounded := _common_rounding(mid, radius, exponent, kept)) is not None:
+                    return cls(rounded, kept, digits, error)
+        bound = _context(1, decimal.ROUND_UP).plus(_scaled(abs(mid) + radius, exponent))
+        if abs(mid) > radius:
+            raise NotConverged(f"not one digit could be confirmed of a value below {bound:e}")
+        return cls("0", 0, digits, bound)
+
+
+def _context(digits: int, rounding: str = decimal.ROUND_HALF_EVEN) -> decimal.Context:
+    return decimal.Context(digits, rounding, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[])
+
+
+def _scaled(integer: int, exponent: int) -> Decimal:
+    negative, figures, _ = Decimal(integer).as_tuple()
+    return Decimal((negative, figures, exponent))
+
+
+def _common_rounding(mid: int, radius: int, exponent: int, digits: int) -> Decimal | None:
+    context = _context(digits)
+    rounded = context.plus(_scaled(mid - radius, exponent))
+    if rounded != context.plus(_scaled(mid + radius, exponent)):
+        if radius * 10 ** (digits + _TIE_DIGITS) > abs(mid):
+            return None
+        # No precision separates a tie, such as 0.125 to two digits, from its neighbours.
+        rounded = context.plus(_context(digits + 1).plus(_scaled(mid, exponent)))
+    return context.quantize(rounded, _scaled(1, rounded.adjusted() - digits + 1))
+
+
+def confirm(compute: Callable[[int], arb], digits: int, extra: int = 80) -> Number:
+    """Run `compute(working_digits)` ever more precisely until `digits` digits are certain.
+
+    It stops at `extra` digits beyond those asked, and returns what is confirmed by then.
+    """
+    if digits < 1:
+        raise ValueError("digits must be at least 1")
+    best: Number | None = None
+    guard = GUARD_DIGITS
+    while True:
+        last = guard >= extra
+        with working_bits(bits_for(digits + guard)):
+            try:
+                value = compute(digits + guard)
+            except NotConverged:
+                if best is not None:
+                    return best
+                if digits <= GUARD_DIGITS:
+                    raise
+                fewer = confirm(compute, max(GUARD_DIGITS, digits // 2), GUARD_DIGITS)
+                return Number(fewer, fewer.digits, digits, fewer.error)
+            try:
+                best = Number.from_ball(value, digits)
+            except NumericError:
+                if last and best is None:
+                    raise
+        if best is not None and (best.digits == digits or last):
+            return best
+        guard = min(extra, 3 * guard + 12)

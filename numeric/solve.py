@@ -1,0 +1,40 @@
+"""One-call forms of quadrature and root-finding that return confirmed decimals."""
+
+from collections.abc import Sequence
+
+from flint import arb
+
+from numeric.balls import Function, Real, ball, working_bits
+from numeric.integrand import Integrand
+from numeric.number import Number, confirm
+from numeric.quadrature import Quadrature, finite
+from numeric.roots import enclose_root
+
+
+def integrate(
+    function: Function,
+    lower: Real,
+    upper: Real,
+    digits: int = 15,
+    *,
+    guides: Sequence[Function] = (),
+) -> Number:
+    """The integral of a function that takes and returns `flint.arb` balls.
+
+    The function must be smooth inside the range. If it is a sum, pass its narrow terms as
+    `guides`, since a spike on top of a broad term can fall between all samples.
+    """
+    with working_bits(4096):
+        if not ball(lower) < ball(upper):
+            raise ValueError("the lower limit must be below the upper limit")
+    integrand = Integrand(function, lower, upper, guides=guides)
+    return confirm(lambda working: finite(Quadrature(integrand, working).total()[0]), digits)
+
+
+def find_root(function: Function, lower: Real, upper: Real, digits: int = 15) -> Number:
+    """A root of a function of `flint.arb` balls that changes sign between the limits."""
+
+    def root(working: int) -> arb:
+        return enclose_root(function, ball(lower), ball(upper), working)
+
+    return confirm(root, digits)
