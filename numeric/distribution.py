@@ -106,7 +106,14 @@ class Distribution:
             raise ValueError(f"a probability lies between 0 and 1, not at {probability}")
         if p in (0, 1):
             return confirm(lambda _: self._density.ends()[int(p)], digits)
-        return confirm(lambda working: self._density.position(self._solve(p, working)), digits)
+        return confirm(lambda working: self._quantile(p, working), digits)
+
+    def cdf_at_quantile_of(
+        self, other: Distribution, probability: Probability, digits: int = 15
+    ) -> Number:
+        """The probability that this distribution puts below a quantile of the other."""
+        p = exact(probability)
+        return confirm(lambda w: self._probability(other._quantile(p, w), -1, w), digits)
 
     def interval(
         self, level: Probability = 0.9, kind: IntervalKind = "equal", digits: int = 15
@@ -207,8 +214,8 @@ class Distribution:
         widths = [peak.width for peak in quadrature.peaks if peak.centre == centre]
         return ball(centre), ball(min(widths, default=1))
 
-    def _solve(self, p: Fraction, digits: int) -> arb:
-        """The coordinate of a quantile. The log of the nearer tail is close to linear in it."""
+    def _quantile(self, p: Fraction, digits: int) -> arb:
+        """Solved in t, where the log of the nearer tail is close to linear."""
         side, tail = (-1, p) if 2 * p <= 1 else (1, 1 - p)
         target = ball(tail).log()
 
@@ -219,7 +226,7 @@ class Distribution:
             return side * arb(2) ** 1000
 
         start, width = self._bulk(digits)
-        return increasing_root(excess, start, width, digits, arb(1))
+        return self._density.position(increasing_root(excess, start, width, digits, arb(1)))
 
     def _highest_density(self, mass: Fraction, digits: int) -> tuple[tuple[Number, Number], ...]:
         @cache

@@ -64,6 +64,10 @@ class Quadrature:
             sums = self._integrate(start, end, live) if live else {}
             return [sums[c] if (value := infinities[c]) is None else value for c in infinities]
 
+    def diverges_towards(self, side: int) -> bool:
+        """Whether the first integral diverges at its lower (-1) or upper (+1) limit."""
+        return bool(self._divergent[0, side])
+
     def heaviest(self) -> Fraction:
         """A t in the bulk of the first integral."""
         candidates = [peak.centre for peak in self.peaks] or [Fraction(0)]

@@ -16,10 +16,6 @@ def _of(function: object) -> Builder:
     return partial(call, function)
 
 
-def _normal_cdf(z: sp.Expr) -> sp.Expr:
-    return sp.erfc(-z / sp.sqrt(2)) / 2
-
-
 _ELEMENTARY = "exp sin cos tan cot sinh cosh tanh coth erf erfc erfi erfinv floor sign Ei Si Ci"
 _INVERTIBLE = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 _LOG: dict[int, Builder] = {1: _of(sp.log), 2: lambda x, base: sp.log(x) / sp.log(base)}
@@ -89,7 +85,7 @@ LETTER_FUNCTIONS: dict[str, dict[int, Builder]] = {
     "psi_prime_prime": {1: lambda x: call(sp.polygamma, 2, x)},
     "Gamma_prime": {1: lambda x: call(sp.gamma, x) * call(sp.polygamma, 0, x)},
     "zeta": {1: _of(sp.zeta), 2: _of(sp.zeta)},
-    "Phi": {1: _normal_cdf},
+    "Phi": {1: special.Phi},
     "M": {3: special.hyp1f1},
     "U": {3: special.hyperu},
 }

@@ -11,7 +11,7 @@ _OPERATORS = {
     **{name: "\\" + name for name in "log sin cos tan cot sinh cosh tanh coth zeta".split()},
     **{"asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan", "Min": r"\min", "Max": r"\max"},
     **{"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma", "hyperu": "U"},
-    **{"beta": r"\mathrm{B}", "loggamma": r"\log\Gamma", "LambertW": "W"},
+    **{"beta": r"\mathrm{B}", "loggamma": r"\log\Gamma", "LambertW": "W", "Phi": r"\Phi"},
 }
 # The first argument is written as a subscript.
 _INDEXED = {"besseli": "I", "besselj": "J", "besselk": "K", "bessely": "Y", "expint": "E"}
@@ -94,7 +94,7 @@ class LatexPrinter(PlainPrinter):
             return f"W_{{{shown[1]}}}" + self.bracket(shown[0])
         if name in _INDEXED:
             return f"{_INDEXED[name]}_{{{self.raised(args[0])}}}" + self.bracket(shown[1])
-        operator = _OPERATORS.get(name, rf"\operatorname{{{name.replace('_', '')}}}")
+        operator = _OPERATORS.get(name, name if len(name) == 1 else rf"\operatorname{{{name.replace('_', '')}}}")
         return operator + self.bracket(", ".join(shown))
 
     def cases(self, expr: sp.Piecewise) -> str:
@@ -120,6 +120,11 @@ class LatexPrinter(PlainPrinter):
                 sign = r"\sum" if isinstance(expr, sp.Sum) else r"\prod"
                 text = f"{sign}_{{{x}={low}}}^{{{high}}} {text}"
         return text
+
+    def derivative(self, expr: sp.Expr, x: sp.Symbol, order: sp.Expr) -> str:
+        raised = "" if order == 1 else f"^{{{order}}}"
+        over, after = (self.show(expr), "") if expr.is_Symbol else ("", self.factor(expr))
+        return rf"\frac{{\partial{raised} {over}}}{{\partial {self.show(x)}{raised}}} {after}"
 
     def words(self, text: str) -> str:
         return rf" \text{{ {text}}}"

@@ -21,7 +21,7 @@ def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     """SymPy's order, but starting with a positive term, and 1 + 1/k rather than 1/k + 1."""
     terms = sorted(sp.Add.make_args(expr), key=_term_order)
     if len(terms) == 2 and terms[1].is_Rational and terms[1] > 0:
-        if split_fraction(terms[0])[1] or terms[0].has(sp.exp):
+        if any(not f.is_number for f in split_fraction(terms[0])[1]) or terms[0].has(sp.exp):
             terms.reverse()
     lead = next((term for term in terms if not is_negative(term)), terms[0])
     return [lead, *(term for term in terms if term is not lead)]
@@ -48,7 +48,32 @@ def split_fraction(term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
             below.append(factor.base if raised == 1 else sp.Pow(factor.base, raised, evaluate=False))
         else:
             above.append(factor)
-    return sorted(above, key=_factor_order), sorted(below, key=_factor_order)
+    _move_surd_below(above, below)
+    return _arranged(above), _arranged(below)
+
+
+def _is_root(factor: sp.Expr) -> bool:
+    return bool(factor.is_Pow and factor.exp is sp.S.Half)
+
+
+def _move_surd_below(above: list[sp.Expr], below: list[sp.Expr]) -> None:
+    """SymPy writes 1/√(2π) as √2/(2√π)."""
+    surd = next((f for f in above if _is_root(f) and f.base.is_Integer), None)
+    whole = next((f for f in below if f.is_Integer), None)
+    if surd is not None and whole is not None and whole % surd.base == 0:
+        above.remove(surd)
+        below.remove(whole)
+        below += [surd] if whole == surd.base else [surd, whole / surd.base]
+
+
+def _arranged(factors: list[sp.Expr]) -> list[sp.Expr]:
+    """In order, with square roots under one sign."""
+    roots = [factor for factor in factors if _is_root(factor)]
+    if len(roots) > 1:
+        inside = sp.Mul(*(root.base for root in roots), evaluate=False)
+        factors = [factor for factor in factors if not _is_root(factor)]
+        factors.append(sp.Pow(inside, sp.S.Half, evaluate=False))
+    return sorted(factors, key=_factor_order)
 
 
 def _factor_order(factor: sp.Expr) -> tuple[object, ...]:
@@ -62,7 +87,7 @@ def _factor_order(factor: sp.Expr) -> tuple[object, ...]:
     elif base.is_number:
         rank = 0 if factor.is_Rational or isinstance(factor, Held) else 1
     else:
-        rank = 2 if base.is_Symbol else 4 if factor.is_Pow and factor.exp is sp.S.Half else 3
+        rank = 2 if base.is_Symbol else 4 if _is_root(factor) else 3
     return rank, sp.count_ops(base) if rank == 3 else 0, base.sort_key()
 
 

@@ -47,6 +47,10 @@ class PlainPrinter:
             return self.cases(expr)
         if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
             return self.operator(expr)
+        if isinstance(expr, sp.Subs):
+            return self.evaluated_at(expr.expr, expr.variables[0], expr.point[0])
+        if isinstance(expr, sp.Derivative):
+            return self.derivative(expr.expr, *expr.variable_count[0])
         if expr.is_Relational:
             return self.relation(expr.lhs, expr.rel_op, expr.rhs)
         if isinstance(expr, sp.And | sp.Or):
@@ -121,6 +125,15 @@ class PlainPrinter:
     def operator(self, expr: sp.Expr) -> str:
         return f"{type(expr).__name__}({', '.join(map(self.show, expr.args))})"
 
+    def derivative(self, expr: sp.Expr, x: sp.Symbol, order: sp.Expr) -> str:
+        d = sp.Symbol("d") ** order
+        if expr.is_Symbol:
+            return f"{self.show(d)}{self.show(expr)}/d{self.show(x**order)}"
+        return f"{self.show(d)}/d{self.show(x**order)} {self.factor(expr)}"
+
+    def evaluated_at(self, expr: sp.Expr, x: sp.Symbol, value: sp.Expr) -> str:
+        return self.bracket(self.show(expr)) + self.words("at ") + self.relation(x, "=", value)
+
     def relation(self, left: sp.Expr, sign: str, right: sp.Expr) -> str:
         return f"{self.show(left)} {self.signs.get(sign, sign)} {self.show(right)}"
 
@@ -143,6 +156,7 @@ class UnicodePrinter(PlainPrinter):
     functions: ClassVar = {
         **{"gamma": "Γ", "uppergamma": "Γ", "lowergamma": "γ", "beta": "B", "zeta": "ζ"},
         **{"hyp1f1": "₁F₁", "hyp2f1": "₂F₁", "hyperu": "U", "LambertW": "W", "binomial": "C"},
+        "Phi": "Φ",
     }
     _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -41,3 +41,20 @@ def applied(name: str, *args: sp.Basic) -> Maths:
     head = maths(sp.Symbol(name)) if name.isalpha() else Maths(*[name] * 4)
     forms = zip(head, *map(maths, args), strict=True)
     return Maths(*(f"{first}({', '.join(rest)})" for first, *rest in forms))
+
+
+def expectation(expr: sp.Expr) -> Maths:
+    text, unicode, latex, flowing = maths(expr)
+    return Maths(f"E[{text}]", f"E[{unicode}]", rf"\mathrm{{E}}\left[{latex}\right]", rf"\mathrm{{E}}[{flowing}]")
+
+
+def determinant(matrix: sp.Matrix) -> Maths:
+    """The absolute value of a determinant, with the matrix written out."""
+
+    def listed(printer: PlainPrinter) -> str:
+        return ", ".join(f"[{', '.join(map(printer.show, row))}]" for row in matrix.tolist())
+
+    text, unicode, _, flowing = _each(listed)
+    rows = r" \\ ".join(" & ".join(map(_PRINTERS[2].show, row)) for row in matrix.tolist())
+    latex = rf"\left|\det\begin{{pmatrix}} {rows} \end{{pmatrix}}\right|"
+    return Maths(f"abs(det([{text}]))", f"|det [{unicode}]|", latex, rf"|\det[{flowing}]|")

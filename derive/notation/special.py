@@ -58,3 +58,17 @@ class lowerbeta(_Special):
     @staticmethod
     def _derivative(a: sp.Expr, b: sp.Expr, x: sp.Expr) -> sp.Expr:
         return x ** (a - 1) * (1 - x) ** (b - 1)
+
+
+class Phi(_Special):
+    """The standard normal distribution function."""
+
+    is_positive = True
+
+    @classmethod
+    def eval(cls, z: sp.Expr) -> sp.Expr | None:
+        return {sp.S.Zero: sp.S.Half, sp.oo: sp.S.One, -sp.oo: sp.S.Zero}.get(z)
+
+    @staticmethod
+    def _derivative(z: sp.Expr) -> sp.Expr:
+        return sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi)

@@ -30,6 +30,10 @@ class Range:
     def parameters(self) -> set[sp.Symbol]:
         return set(self.lower.free_symbols | self.upper.free_symbols)
 
+    @property
+    def is_finite(self) -> bool:
+        return not (self.lower.is_infinite or self.upper.is_infinite)
+
     def conditions(self, discrete: bool = False) -> list[Condition]:
         """That the variable lies in the range: inside it, or on its integers, ends included."""
         kind: ConditionKind = "nonnegative" if discrete else "positive"

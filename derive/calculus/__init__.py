@@ -1,0 +1,1 @@
+"""Integrals, sums, moments, changes of variable and information, each with its steps."""

@@ -1,0 +1,1 @@
+"""Formulas as self-contained functions in NumPy, mpmath, R and C."""

@@ -1,0 +1,55 @@
+"""What a statistician takes for granted on seeing a formula. Each guess becomes a stated condition.
+
+A guess never overrides what is given, and is never made about a variable that ranges.
+"""
+
+from functools import partial
+
+import sympy as sp
+
+from derive.calculus.work import Work
+from derive.notation.statements import ConditionKind
+
+
+def assume_conventions(f: sp.Expr, work: Work, density: bool = False) -> None:
+    def guess(expr: sp.Expr, kind: ConditionKind = "positive") -> None:
+        if expr.free_symbols and not expr.free_symbols & work.variables:
+            work.attempt(partial(work.assume, expr, kind))
+
+    parts = list(dict.fromkeys(sp.postorder_traversal(f)))
+    powers = [part for part in parts if part.is_Pow]
+    # What is divided by is a scale.
+    for part in powers:
+        if part.base.is_Symbol and part.exp.is_negative:
+            guess(part.base)
+    # Where 1 - p is raised to a count beside p, p is a probability.
+    for part in powers:
+        p = 1 - part.base
+        beside = any(other.is_Mul and p in (f.as_base_exp()[0] for f in other.args) for other in parts)
+        if p.is_Symbol and not part.exp.is_number and beside:
+            guess(p)
+            guess(1 - p)
+    for part in parts:
+        if isinstance(part, sp.gamma | sp.beta):
+            for argument in part.args:
+                guess(argument)
+        elif isinstance(part, sp.factorial):
+            guess(part.args[0], "nonnegative")
+        elif isinstance(part, sp.binomial):
+            guess(part.args[1], "nonnegative")
+            _assume_enough_trials(part, f, work)
+    work.assume_real(f)
+    if density:
+        for part in powers:
+            if part.exp.free_symbols & work.variables:
+                work.assume_positive_factors(part.base)
+
+
+def _assume_enough_trials(choose: sp.Expr, f: sp.Expr, work: Work) -> None:
+    """In a sum of C(n, k) up to m, n is a whole number no less than m."""
+    n, k = choose.args
+    for span, discrete in work.ranges:
+        alone = sum(other.has(k) for other in f.atoms(sp.binomial)) == 1
+        if discrete and k == span.variable and n.is_Symbol and alone and span.upper is not sp.oo:
+            work.attempt(lambda: work.assume(n, "integer"))
+            work.attempt(partial(work.assume, n - span.upper, "nonnegative"))

@@ -1,0 +1,132 @@
+"""Fisher information of a one-parameter family, and what follows from it alone."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from derive.calculus.definite import is_closed, total
+from derive.calculus.moments import Moments
+from derive.calculus.powers import opened
+from derive.calculus.spot_check import Check, spot_check
+from derive.calculus.switches import switches
+from derive.calculus.tidy import tidy
+from derive.calculus.work import Budget, Diverges, Work
+from derive.errors import InputError, NoAnswer
+from derive.notation.construct import settle, substitute
+from derive.notation.printing import applied, plain
+from derive.notation.statements import Condition, Range
+
+
+@dataclass(frozen=True)
+class Family:
+    """The density, or mass function, of one observation. It need not be normalised."""
+
+    density: sp.Expr
+    data: Range
+    parameter: Range
+    discrete: bool = False
+    assumptions: tuple[Condition, ...] = ()
+
+
+def fisher_information(family: Family, work: Work) -> sp.Expr:
+    """The variance of the score. `work` must be within the parameter's range."""
+    f, theta, data = family.density, family.parameter.variable, family.data
+    if theta in data.parameters:
+        raise NoAnswer(
+            f"the range of {plain(data.variable)} depends on {plain(theta)}, "
+            "so the family is not regular and has no Fisher information"
+        )
+    if not f.has(theta):
+        raise InputError(f"the density does not depend on the parameter {plain(theta)}")
+    work.step("The likelihood of one observation", applied("f", data.variable), f)
+    quiet = work.branch()
+    mass = Moments(f, [data], quiet, discrete=family.discrete).normaliser.expr
+    work.assumed = quiet.assumed
+    if mass != 1:
+        work.step("Its total mass, by which it is divided", applied("Z", theta), mass)
+    with work.within(data, discrete=family.discrete):
+        score = _log_derivative(f, theta, work)
+    _require_regular(mass, family, work)
+    try:
+        if is_closed(mass):
+            with work.within(data, discrete=family.discrete):
+                score = tidy(score - _log_derivative(mass, theta, work), work.facts)
+            work.step("The score", sp.Derivative(sp.log(sp.Symbol("f") / sp.Symbol("Z") ** int(mass != 1)), theta), score)
+            quiet = work.branch()
+            information = total(score**2 * f, [data], quiet, family.discrete) / mass
+            work.assumed = quiet.assumed
+        else:
+            quiet.budget = Budget(0)
+            information = Moments(f, [data], quiet, discrete=family.discrete, of=score).central(2).expr
+            quiet.steps = quiet.steps[-1:]
+    except Diverges:
+        information = sp.oo
+    if information.is_infinite or information is sp.nan:
+        raise NoAnswer("the Fisher information is infinite, so there is no Jeffreys prior")
+    information = tidy(information, work.facts)
+    if information == 0:
+        raise NoAnswer(f"the normalised density does not depend on {plain(theta)}: its information is zero")
+    work.step(f"Fisher information, the score's variance ({quiet.method()})", applied("J", theta), information)
+    return information
+
+
+def _log_derivative(f: sp.Expr, theta: sp.Symbol, work: Work) -> sp.Expr:
+    terms = []
+    for factor in sp.Mul.make_args(opened(f, work.facts)):
+        base, exponent = factor.as_base_exp()
+        if factor.has(theta):
+            terms.append(exponent.diff(theta) * sp.log(base) + exponent * base.diff(theta) / base)
+    score = settle(sp.Add(*terms))
+    if score.has(sp.Derivative, sp.meijerg, sp.DiracDelta):
+        raise NoAnswer(f"the density could not be differentiated with respect to {plain(theta)}")
+    return tidy(score, work.facts)
+
+
+def _require_regular(mass: sp.Expr, family: Family, work: Work) -> None:
+    """A jump that moves with the parameter shows as a score whose mean is not Z'/Z."""
+    theta = family.parameter.variable
+    if not any(test.has(theta) for test in switches(family.density, family.data.variable)):
+        return
+    operator = sp.Sum if family.discrete else sp.Integral
+    drift = operator(family.density.diff(theta), family.data.limits)
+    if not is_closed(mass) or spot_check(drift, mass.diff(theta), work.facts) is not Check.AGREES:
+        raise NoAnswer(
+            f"the density has a jump that moves with {plain(theta)}, "
+            "so the family is not regular and has no Fisher information"
+        )
+
+
+def jeffreys_prior(information: sp.Expr, theta: sp.Symbol, work: Work) -> sp.Expr:
+    root = tidy(sp.sqrt(information), work.facts)
+    work.step("The Jeffreys prior is proportional to", sp.sqrt(sp.Function("J")(theta)), root)
+    return root
+
+
+def stabilising_transform(root: sp.Expr, parameter: Range, work: Work) -> sp.Expr:
+    """The integral of √J up to the parameter: from the range's start if that converges."""
+    theta, lower, upper = parameter.limits
+    t = work.fresh("t s", root, theta)
+    f = substitute(root, {theta: t})
+    inside = [point for point in (sp.S.Zero, sp.S.One) if _inside(point, parameter, work)]
+    inside.append(lower + 1 if upper is sp.oo else upper - 1 if lower is -sp.oo else (lower + upper) / 2)
+    for start in ([] if lower.is_infinite else [lower]) + inside[:1]:
+        quiet = work.branch()
+        quiet.budget = Budget(0)
+        # The formula found above the starting point continues below it.
+        quiet.ranges = [(Range(theta, start, upper), False)]
+        try:
+            found = total(f, [Range(t, start, theta)], quiet)
+        except Diverges:
+            continue
+        operator = sp.Integral(f, (t, start, theta))
+        if start != lower and is_closed(found) and spot_check(operator, found, work.facts, 4) is not Check.AGREES:
+            found = operator
+        work.assumed = quiet.assumed
+        sides = (operator, found) if is_closed(found) else (operator,)
+        work.step("The variance-stabilising transform", applied("phi", theta), *sides)
+        return found
+    return sp.nan
+
+
+def _inside(point: sp.Expr, span: Range, work: Work) -> bool:
+    return all(work.facts.is_positive(gap) for gap in (point - span.lower, span.upper - point))

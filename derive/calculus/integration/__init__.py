@@ -1,0 +1,1 @@
+"""Definite integrals, as a statistician does them: substitute, and recognise the kernel."""

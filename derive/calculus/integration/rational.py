@@ -1,0 +1,93 @@
+"""Rational functions whose denominators have linear and simple quadratic factors."""
+
+import sympy as sp
+
+from derive.calculus.integration.problem import Problem
+from derive.calculus.powers import factors_of
+from derive.calculus.quotient import cancelled, coefficients
+from derive.calculus.work import Diverges, NoMatch, Work, rule
+
+_HIGHEST_DEGREE = 6
+
+
+@rule("Partial fractions")
+def partial_fractions(p: Problem, work: Work) -> sp.Expr | None:
+    x = p.x
+    if p.in_exponent or not all(n.is_Integer and base.is_polynomial(x) for base, n in p.powers.items()):
+        return None
+    number, factors = factors_of(p.integrand, irreducible=True)
+    shapes = [(coefficients(base, x), n) for base, n in factors if base.has(x)]
+    if any(terms is None for terms, _ in shapes):
+        return None
+    degrees = [(len(terms or []) - 1, int(n)) for terms, n in shapes]
+    poles = [(degree, n) for degree, n in degrees if n < 0]
+    if not poles or sum(degree * abs(n) for degree, n in degrees) > 2 * _HIGHEST_DEGREE:
+        return None
+    if any(degree > 2 or (degree == 2 and n < -1) for degree, n in poles) or len(p.integrand.free_symbols) > 4:
+        return None
+    for base, n in factors:
+        if n < 0 and base.has(x):
+            _require_no_zero(base, p, work)
+    growth = sum(degree * n for degree, n in degrees)
+    if growth >= -1 and any(end.is_infinite for end in p.limits):
+        leading = number * sp.Mul(*((coefficients(b, x) or [b])[-1] ** n for b, n in factors))
+        signs = {1 if end is sp.oo else (-1) ** (growth % 2) for end in p.limits if end.is_infinite}
+        error = Diverges("the integrand falls no faster than 1/x", signs.pop() if len(signs) == 1 else 0)
+        raise error.scaled(work.facts.direction(leading))
+    names = {part: sp.Dummy() for base in p.powers for part in _irrationals(base, x)}
+    terms = sp.apart(p.integrand.xreplace(names), x).xreplace({v: k for k, v in names.items()})
+    total = sp.Add(*(_term(term, p, work) for term in sp.Add.make_args(terms)))
+    for base, n in factors_of(total)[1]:
+        if n.is_negative:
+            work.require(base, "nonzero")
+    return total
+
+
+def _irrationals(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        return [part for arg in expr.args for part in _irrationals(arg, x)]
+    return [] if expr.is_Rational or expr.is_Symbol else [expr]
+
+
+def _require_no_zero(base: sp.Expr, p: Problem, work: Work) -> None:
+    terms = coefficients(base, p.x) or []
+    if len(terms) == 3:
+        work.require(4 * terms[0] * terms[2] - terms[1] ** 2)
+        return
+    side = work.facts.direction(base) or 1
+    for end in p.limits:
+        work.require(side * terms[1] * sp.sign(end) if end.is_infinite else side * base.xreplace({p.x: end}))
+
+
+def _term(term: sp.Expr, p: Problem, work: Work) -> sp.Expr:
+    """One fraction's integral. Logarithms of infinity cancel among the fractions, so are dropped."""
+    x = p.x
+    number, factors = factors_of(term, irreducible=True)
+    below = [(base, -n) for base, n in factors if n < 0 and base.has(x)]
+    above = coefficients(number * sp.Mul(*(b**n for b, n in factors if n > 0 or not b.has(x))), x)
+    if above is None or len(below) > 1:
+        raise NoMatch
+
+    def across(function: sp.Expr, at_infinity: sp.Expr) -> sp.Expr:
+        lower, upper = (
+            at_infinity.xreplace({x: sp.sign(end)}) if end.is_infinite else function.xreplace({x: end})
+            for end in p.limits
+        )
+        return upper - lower
+
+    if not below:
+        return across(sp.Add(*(c * x ** (n + 1) / (n + 1) for n, c in enumerate(above))), sp.S.Zero)
+    ((base, n),) = below
+    terms = coefficients(base, x) or []
+    side = work.orient(terms[-1]) if len(terms) == 3 else work.facts.direction(base)
+    if not side or len(above) >= len(terms):
+        raise NoMatch
+    logarithm = across(sp.log(side * base), sp.log(sp.Abs(terms[-1])))
+    if len(terms) == 2:
+        integral = logarithm if n == 1 else across(base ** (1 - n), sp.S.Zero) / (1 - n)
+        return above[0] * integral / terms[1]
+    c, b, a = terms
+    constant, slope = [*above, sp.S.Zero][:2]
+    root = sp.sqrt(cancelled(4 * a * c - b * b))
+    angle = across(sp.atan((2 * a * x + b) / root), side * x * sp.pi / 2)
+    return slope / (2 * a) * logarithm + (2 * constant - slope * b / a) * angle / root

@@ -1,0 +1,82 @@
+"""The order in which the rules are tried, and the limits on the search."""
+
+from functools import partial
+
+import sympy as sp
+
+from derive.calculus.integration.kernels import KERNELS, LAST_RESORTS, Kernel
+from derive.calculus.integration.problem import Problem, take_apart
+from derive.calculus.integration.rational import partial_fractions
+from derive.calculus.integration.reductions import REDUCTIONS, by_cases
+from derive.calculus.work import Diverges, NoMatch, Work
+from derive.notation.statements import Condition, Range
+
+_DEEPEST = 9
+_MOST_PROBLEMS = 150
+_PLACEHOLDER = sp.Dummy(real=True)
+
+
+def integrate_by_rules(f: sp.Expr, span: Range, work: Work) -> sp.Expr:
+    """The closed form. Raises NoMatch if the rules find none, and Diverges if there is none."""
+    return _Search(work).solve(f, span)
+
+
+class _Search:
+    def __init__(self, work: Work) -> None:
+        self._work = work
+        self._open: list[sp.Expr] = []
+        self._solved: dict[tuple[sp.Expr, tuple[Condition, ...]], sp.Expr | None] = {}
+        self._count = 0
+
+    def solve(self, f: sp.Expr, span: Range) -> sp.Expr:
+        work = self._work
+        if f == 0 or span.lower == span.upper:
+            return sp.S.Zero
+        # A piece of a range replaces the whole; other variables keep their names reserved.
+        enclosing = work.ranges
+        work.ranges = [pair for pair in enclosing if pair[0].variable != span.variable]
+        try:
+            if (found := by_cases(f, span, work, self.solve)) is not None:
+                return found
+            with work.within(span):
+                constant, problem = take_apart(f, span, work)
+                if constant == 0:
+                    return constant
+                try:
+                    return constant * self._remembered(problem)
+                except Diverges as error:
+                    raise error.scaled(work.facts.direction(constant)) from None
+        finally:
+            work.ranges = enclosing
+
+    def _remembered(self, problem: Problem) -> sp.Expr:
+        work = self._work
+        name = sp.Tuple(problem.integrand, *problem.limits).xreplace({problem.x: _PLACEHOLDER})
+        if (name, tuple(work.assumed)) in self._solved:
+            found = self._solved[name, tuple(work.assumed)]
+        elif name in self._open or len(self._open) >= _DEEPEST or self._count >= _MOST_PROBLEMS:
+            found = None
+        else:
+            self._count += 1
+            self._open.append(name)
+            try:
+                found = self._first_rule(problem)
+            finally:
+                self._open.pop()
+            self._solved[name, tuple(work.assumed)] = found
+        if found is None:
+            raise NoMatch
+        return found
+
+    def _first_rule(self, problem: Problem) -> sp.Expr | None:
+        work = self._work
+        rules = [partial(self._recognise, kernel, problem) for kernel in (*KERNELS, partial_fractions)]
+        rules += [partial(reduction, problem, work, self.solve) for reduction in REDUCTIONS]
+        rules += [partial(self._recognise, kernel, problem) for kernel in LAST_RESORTS]
+        return next((found for rule in rules if (found := work.attempt(rule)) is not None), None)
+
+    def _recognise(self, kernel: Kernel, problem: Problem) -> sp.Expr | None:
+        value = kernel.apply(problem, self._work)
+        if value is not None:
+            self._work.step(kernel.title, problem.integral, value)
+        return value

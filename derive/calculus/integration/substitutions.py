@@ -1,0 +1,143 @@
+"""Changes of variable that bring an integrand closer to a kernel, the most promising first."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from derive.calculus.integration.problem import Problem
+from derive.calculus.quotient import cancelled, coefficients, is_zero, multiplied_out
+from derive.calculus.work import Work
+from derive.notation.construct import call, power, release
+
+
+@dataclass(frozen=True)
+class Substitution:
+    """u = forward(x), a monotone map whose inverse is x = backward(u)."""
+
+    forward: sp.Expr
+    backward: sp.Expr
+
+
+def substitutions(p: Problem, u: sp.Symbol, work: Work) -> Iterator[Substitution]:
+    for propose in (_logarithmic, _exponential, _shifted, _power, _scaled, _linear_factor):
+        if found := work.attempt(lambda propose=propose: propose(p, u, work)):  # type: ignore[misc]
+            yield found
+
+
+def _inner_terms(p: Problem, bases: list[sp.Expr]) -> list[tuple[sp.Expr, sp.Expr]]:
+    """The weight and form of each term in the exponent and, relative to 1, in each base."""
+    found = [(-weight, term) for term, weight in p.in_exponent.items()]
+    for base in bases:
+        constant, varying = base.as_independent(p.x, as_Add=True)
+        if base.is_Add:
+            for term in sp.Add.make_args(varying):
+                weight, form = term.as_independent(p.x, as_Add=False)
+                found.append((weight / constant if constant != 0 else sp.S.One, form))
+    return found
+
+
+def _size(weight: sp.Expr, work: Work) -> sp.Expr:
+    """A positive multiple to fold into the new variable, or 1 if its sign is not ours to fix."""
+    return work.orient(weight) * weight or sp.S.One
+
+
+def _logarithmic(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """u = ±log x, when logarithms are more than whole-power factors."""
+    x = p.x
+    places = [*p.in_exponent, *p.core] + (p.logs if len(p.core) <= 1 and not p.in_exponent else [])
+    logs = {log for place in places for log in place.atoms(sp.log) if log.has(x)}
+    if len(logs) != 1:
+        return None
+    (log,) = logs
+    line = coefficients(log.args[0], x)
+    if not line or len(line) != 2 or any(not b.has(log) and b != log.args[0] for b in p.core):
+        return None
+    side = work.facts.direction(log) or 1
+    return Substitution(side * log, (call(sp.exp, side * u) - line[0]) / line[1])
+
+
+def _exponential(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """u = c·exp(rx), when an exponential stands inside a power or another exponential."""
+    x, found = p.x, []
+    for weight, form in _inner_terms(p, p.core):
+        base, exponent = form.as_base_exp()
+        rate, rest = exponent.as_independent(x, as_Add=False)
+        if rest == x and not base.has(x):
+            found.append((weight, release(rate) * sp.log(base)))
+    if not found:
+        return None
+    weight, rate = min(found, key=lambda pair: abs((pair[1] / found[0][1]).as_coeff_Mul()[0]))
+    weight = _size(weight, work)
+    forward = weight * call(sp.exp, rate * x)
+    if work.orient(rate) > 0 and p.span.upper is sp.oo and not (p.span.lower.is_infinite or p.in_exponent.keys() - {x}):
+        forward, weight, rate = 1 / forward, 1 / weight, -rate
+    return Substitution(forward, (sp.log(u) - sp.log(weight)) / rate)
+
+
+def centre(p: Problem) -> sp.Expr | None:
+    """The point about which the core is simplest, if that is not zero."""
+    x = p.x
+    exponent = sp.Add(*(weight * term for term, weight in p.in_exponent.items()))
+    inside = [part.args[0] for place in (*p.in_exponent, *p.core)
+              for part in place.atoms(sp.Pow, sp.Function) if part.args[0].is_Add]  # fmt: skip
+    for candidate in (*inside, exponent, *p.core):
+        terms = coefficients(candidate, x) if candidate.has(x) else None
+        if terms and (len(terms) > 2 or candidate in inside):
+            found = cancelled(-terms[-2] / ((len(terms) - 1) * terms[-1]))
+            return None if found == 0 else found
+    return None
+
+
+def _shifted(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """Move the point that matters to zero, and turn a range that ends there to face right."""
+    x, (lower, upper) = p.x, p.limits
+    if (middle := centre(p)) is not None and x not in p.core:
+        side = -1 if is_zero(upper - middle) else 1
+        return Substitution(side * (x - middle), middle + side * u)
+    if upper.is_infinite and lower.is_infinite:
+        return None
+    if lower.is_infinite or upper == 0:
+        return Substitution(upper - x, upper - u)
+    vanishes = any(is_zero(line.intercept + line.slope * lower) for line in p.linear)
+    if lower != 0 and (vanishes or (p.linear and x not in p.core and not upper.is_infinite)):
+        width = 1 if upper.is_infinite else upper - lower
+        return Substitution((x - lower) / width, lower + width * u)
+    return None
+
+
+def _power(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """u = c·x^k, when x enters the core only as that power."""
+    x = p.x
+    found = [(weight, *form.as_base_exp()) for weight, form in _inner_terms(p, p.core)]
+    if not found or any(base != x or k.has(x) for _, base, k in found):
+        return None
+    weight, _, k = min(found, key=lambda item: abs((item[2] / found[0][2]).as_coeff_Mul()[0]))
+    if k == 1 or not all((other / k).is_Integer for *_, other in found):
+        return None
+    work.require(p.span.lower, "nonnegative")
+    weight, k = _size(weight, work), release(k)
+    if not work.orient(k):
+        return None
+    return Substitution(weight * power(x, k), power(u / weight, 1 / k))
+
+
+def _scaled(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """Bring (0, h) to (0, 1) when a factor vanishes at h."""
+    lower, upper = p.limits
+    if lower != 0 or upper in (1, sp.oo):
+        return None
+    if not any(is_zero(line.intercept + line.slope * upper) for line in p.linear):
+        return None
+    if p.in_exponent and all(line.base in p.sums for line in p.linear):
+        return None
+    return Substitution(p.x / upper, upper * u)
+
+
+def _linear_factor(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """u = c + dx, when that is the only base that cannot be multiplied out."""
+    core = [base for base in p.core if not (base == p.x and p.shape.is_Integer and p.shape > 0)]
+    lines = [line for line in p.linear if [line.base] == core]
+    if not lines or p.in_exponent.keys() - {p.x} or not work.orient(lines[0].slope):
+        return None
+    return Substitution(lines[0].base, multiplied_out((u - lines[0].intercept) / lines[0].slope))

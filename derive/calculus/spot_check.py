@@ -1,0 +1,82 @@
+"""No closed form is returned until numbers agree with it."""
+
+from enum import Enum
+
+import sympy as sp
+from flint import arb
+
+from derive.calculus.compiled import ball_at
+from derive.calculus.facts import Facts
+from derive.calculus.sampling import Sample, sample_points
+from derive.notation.construct import substitute
+from numeric import Divergent, NumericError
+from numeric.balls import bits_for, widen, working_bits
+
+_DIGITS = 12
+_POINTS = 2
+
+
+class Check(Enum):
+    AGREES = "agrees"
+    DIFFERS = "differs"
+    UNKNOWN = "unknown"
+
+
+def at_sample(expr: sp.Expr, point: Sample) -> sp.Expr:
+    return substitute(expr, {x: sp.Rational(v.numerator, v.denominator) for x, v in point.items()})
+
+
+def spot_check(operator: sp.Expr, closed: sp.Expr, facts: Facts, points: int = _POINTS) -> Check:
+    """Compare an integral or sum with its closed form, at points where the facts hold."""
+    outcomes = []
+    for point in sample_points(facts, operator.free_symbols | closed.free_symbols, 2 * points):
+        outcomes.append(compare_at(operator, closed, point))
+        if outcomes[-1] is Check.DIFFERS:
+            return Check.DIFFERS
+        if outcomes.count(Check.AGREES) == points:
+            break
+    return Check.AGREES if Check.AGREES in outcomes else Check.UNKNOWN
+
+
+def compare_at(operator: sp.Expr, closed: sp.Expr, point: Sample) -> Check:
+    try:
+        with working_bits(bits_for(_DIGITS)):
+            number = ball_at(at_sample(operator, point))
+    except Divergent:
+        return Check.DIFFERS
+    except NumericError:
+        return Check.UNKNOWN
+    formula = _accurately(closed, point)
+    if not number.is_finite():
+        return Check.UNKNOWN
+    with working_bits(bits_for(_DIGITS)):
+        agrees = formula.is_finite() and widen(number, 10 * number.rad()).overlaps(formula)
+    return Check.AGREES if agrees else Check.DIFFERS
+
+
+def _accurately(closed: sp.Expr, point: Sample) -> arb:
+    value = arb.nan()
+    for bits in (128, 1024, 8192):
+        try:
+            with working_bits(bits):
+                value = ball_at(closed, point)
+        except NumericError:
+            break
+        if value.rel_accuracy_bits() > 60 or closed.has(sp.Integral, sp.Sum):
+            break
+    return value
+
+
+def divergence_at_samples(operator: sp.Expr, facts: Facts) -> tuple[Check, int | None]:
+    """Whether numbers agree that it diverges, and the sign that they find, if just one."""
+    signs = set()
+    for point in sample_points(facts, operator.free_symbols, _POINTS):
+        try:
+            with working_bits(bits_for(6)):
+                if ball_at(at_sample(operator, point)).is_finite():
+                    return Check.DIFFERS, None
+        except Divergent as error:
+            signs.add(error.sign)
+        except NumericError:
+            pass
+    return Check.AGREES if signs else Check.UNKNOWN, signs.pop() if len(signs) == 1 else None

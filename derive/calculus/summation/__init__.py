@@ -1,0 +1,1 @@
+"""Sums over the integers, recognised by the ratio of successive terms."""

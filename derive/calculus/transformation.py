@@ -1,0 +1,166 @@
+"""A change of variable in one dimension: monotone pieces, their inverses, and the sum over them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import sympy as sp
+
+from derive.calculus.compiled import ball_at
+from derive.calculus.conventions import assume_conventions
+from derive.calculus.facts import Facts
+from derive.calculus.inverse import PERIODIC, solutions
+from derive.calculus.limits import limit
+from derive.calculus.ordering import compare, in_order, points_inside, sign_between
+from derive.calculus.powers import factors_of, opened
+from derive.calculus.sampling import sample_points
+from derive.calculus.switches import resolved, switches
+from derive.calculus.tidy import tidy
+from derive.calculus.work import NoMatch, Work
+from derive.errors import NoAnswer
+from derive.notation.construct import settle, substitute
+from derive.notation.printing import applied, plain
+from derive.notation.statements import Condition, Range
+from numeric.balls import working_bits
+
+_CHECK_POINTS = 12
+
+
+@dataclass(frozen=True)
+class Inverse:
+    """One branch: each old variable in terms of the new, and the absolute Jacobian."""
+
+    old: Mapping[sp.Symbol, sp.Expr]
+    jacobian: sp.Expr
+
+
+@dataclass(frozen=True)
+class Transformed:
+    """The support is the product of the ranges, where the constraints hold too.
+
+    A variable that has several ranges lies in their union.
+    """
+
+    branches: tuple[Inverse, ...]
+    density: sp.Expr
+    support: tuple[Range, ...]
+    constraints: tuple[Condition, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Piece:
+    inverse: Inverse
+    image: Range
+    density: sp.Expr
+
+
+def change_variable(density: sp.Expr, span: Range, y: sp.Symbol, g: sp.Expr, work: Work) -> Transformed:
+    """The density of y = g(x). `y` must differ from every symbol in use."""
+    x = span.variable
+    with work.within(span):
+        assume_conventions(g, work)
+        _require_few_turns(g, x, work)
+    try:
+        pieces = [_piece(density, part, y, h, work) for h, part in _monotone_pieces(g, span, work)]
+        edges = in_order([end for p in pieces for end in (p.image.lower, p.image.upper)], work)
+        cells = [_cell(pieces, edges, index, y, work) for index in range(len(edges) - 1)]
+    except NoMatch:
+        raise NoAnswer(
+            f"could not find where {plain(g)} rises and falls, or its limits; "
+            "narrow the range to where it is monotone, or say more with --assume"
+        ) from None
+    cells = _joined([cell for cell in cells if cell[0] != 0], same_density=True)
+    if not cells:
+        raise NoAnswer("the density is zero on the whole range")
+    cases = [(value, y < part.upper) for value, part in cells[:-1]]
+    result = sp.Piecewise(*cases, (cells[-1][0], True))
+    work.step("Sum over the branches" if len(pieces) > 1 else "The new density", applied("g", y), result)
+    support = tuple(part for _, part in _joined(cells, same_density=False))
+    return Transformed(tuple(piece.inverse for piece in pieces), result, support)
+
+
+def _require_few_turns(g: sp.Expr, x: sp.Symbol, work: Work) -> None:
+    for wave in g.atoms(*PERIODIC):
+        bounded = all(work.facts.is_nonnegative(4 * sp.pi + side * wave.args[0]) for side in (1, -1))
+        if wave.has(x) and not bounded:
+            raise NoAnswer(f"{plain(wave)} has too many branches: keep its angle within two turns of 0")
+
+
+def _monotone_pieces(g: sp.Expr, span: Range, work: Work) -> list[tuple[sp.Expr, Range]]:
+    x = span.variable
+    with work.within(span):
+        g = opened(g, work.facts, work.orient)
+        tests = switches(g, x)
+        watched = tests or [settle(g.diff(x)), *(1 / sp.cos(t.args[0]) for t in g.atoms(sp.tan))]
+        watched += [] if tests else [g.as_numer_denom()[1]]
+        bases = [base for h in watched for base, _ in factors_of(h, irreducible=True)[1]]
+        bases = [base for base in bases if base.has(x) and 0 in work.facts.signs(base)]
+    found = [solutions(base, x, sp.S.Zero) for base in bases]
+    if None in found:
+        raise NoMatch
+    cuts = {branch.value for branches in found for branch in branches or ()}
+    parts = [Range(x, *ends) for ends in pairwise(points_inside(cuts, span, work))]
+    if not tests:
+        return [(g, part) for part in parts]
+    forms = [resolved(g, {test: sign_between(test, part, work) for test in tests}) for part in parts]
+    return [piece for h, part in zip(forms, parts, strict=True) for piece in _monotone_pieces(h, part, work)]
+
+
+def _piece(density: sp.Expr, part: Range, y: sp.Symbol, g: sp.Expr, work: Work) -> _Piece:
+    x = part.variable
+    where = f"for {plain(x)} between {plain(part.lower)} and {plain(part.upper)}"
+    if not g.has(x):
+        raise NoAnswer(f"the map is constant {where}, so the new variable has an atom and no density")
+    side = sign_between(settle(g.diff(x)), part, work)
+    ends = [limit(g, part, end, work, patient=True) for end in (part.lower, part.upper)]
+    image = Range(y, *(tidy(end, work.facts) for end in ends[::side]))
+    with work.within(part):
+        candidates = [branch.value for branch in solutions(g, x, y) or ()]
+        back = next((b for b in candidates if undoes({x: b}, {y: g}, work.facts)), None)
+        density = opened(density, work.facts)
+    if back is None:
+        raise NoAnswer(f"{plain(y)} = {plain(g)} could not be solved for {plain(x)} {where}")
+    with work.within(image):
+        back = tidy(back, work.facts)
+        facts = work.facts.given(
+            Condition(c.kind, substitute(c.expr, {x: back})) for c in part.conditions()
+        )
+        jacobian = tidy(side * settle(back.diff(y)), facts)
+        value = tidy(substitute(density, {x: back}) * jacobian, facts)
+    work.step("Invert", x, back, where=image)
+    work.step("Jacobian", sp.Abs(sp.Derivative(x, y), evaluate=False), jacobian)
+    return _Piece(Inverse({x: back}, jacobian), image, value)
+
+
+def undoes(back: Mapping[sp.Symbol, sp.Expr], forward: Mapping[sp.Symbol, sp.Expr], facts: Facts) -> bool:
+    """Whether back(forward(x)) is x, at sample points where the facts hold."""
+    symbols = set(back).union(*(e.free_symbols for e in (*back.values(), *forward.values())))
+    points = sample_points(facts, symbols - set(forward), _CHECK_POINTS)
+    with working_bits(256):
+        for point in points:
+            there = {**point, **{y: ball_at(g, point) for y, g in forward.items()}}
+            errors = (ball_at(expr - x, there) for x, expr in back.items())
+            if not all(error.is_finite() and error.contains(0) for error in errors):
+                return False
+    return bool(points)
+
+
+def _cell(pieces: Sequence[_Piece], edges: list[sp.Expr], index: int, y: sp.Symbol, work: Work) -> tuple[sp.Expr, Range]:
+    def rank(end: sp.Expr) -> int:
+        return sum(compare(edge, end, work) > 0 for edge in edges)
+
+    cell = Range(y, edges[index], edges[index + 1])
+    terms = [p.density for p in pieces if rank(p.image.lower) <= index < rank(p.image.upper)]
+    with work.within(cell):
+        return (terms[0] if len(terms) == 1 else tidy(sp.Add(*terms), work.facts)), cell
+
+
+def _joined(cells: list[tuple[sp.Expr, Range]], same_density: bool) -> list[tuple[sp.Expr, Range]]:
+    joined = cells[:1]
+    for value, part in cells[1:]:
+        last_value, last = joined[-1]
+        if last.upper == part.lower and (value == last_value or not same_density):
+            joined[-1] = value, Range(part.variable, last.lower, part.upper)
+        else:
+            joined.append((value, part))
+    return joined
