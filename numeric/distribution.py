@@ -11,7 +11,17 @@ from typing import Literal
 
 from flint import arb
 
-from numeric.balls import Function, Real, ball, bits_for, exact, midpoint, widen, working_bits
+from numeric.balls import (
+    Function,
+    Real,
+    ball,
+    bits_for,
+    current_digits,
+    exact,
+    midpoint,
+    widen,
+    working_bits,
+)
 from numeric.errors import Undefined
 from numeric.highest_density import highest_density
 from numeric.integrand import Integrand
@@ -108,13 +118,6 @@ class Distribution:
             return confirm(lambda _: self._density.ends()[int(p)], digits)
         return confirm(lambda working: self._quantile(p, working), digits)
 
-    def cdf_at_quantile_of(
-        self, other: Distribution, probability: Probability, digits: int = 15
-    ) -> Number:
-        """The probability that this distribution puts below a quantile of the other."""
-        p = exact(probability)
-        return confirm(lambda w: self._probability(other._quantile(p, w), -1, w), digits)
-
     def interval(
         self, level: Probability = 0.9, kind: IntervalKind = "equal", digits: int = 15
     ) -> Interval:
@@ -196,15 +199,18 @@ class Distribution:
         window = (None, point) if side < 0 else (point, None)
         tail = self._quadrature(digits).between(*window)[0]
         _, slope, value = self._density.at(t)
-        return widen(tail, 2 * t.rad() * slope * value if t.rad() > 0 else arb(0)) / self._mass(digits)
+        return widen(tail, 2 * t.rad() * slope * value if t.rad() > 0 else arb(0)) / self._mass(
+            digits
+        )
 
     def _probability(self, x: Real, side: int, digits: int) -> arb:
         lower, upper = self._density.ends()
-        if x == self._density.lower or ball(x) <= lower:
+        point = ball(x)
+        if x == self._density.lower or point <= lower:
             return arb(int(side > 0))
-        if x == self._density.upper or ball(x) >= upper:
+        if x == self._density.upper or point >= upper:
             return arb(int(side < 0))
-        return self._tail(self._density.coordinate(ball(x)), side, digits)
+        return self._tail(self._density.coordinate(point), side, digits)
 
     def _bulk(self, digits: int) -> tuple[arb, arb]:
         """A coordinate in the bulk, and the bulk's rough width."""
@@ -247,3 +253,8 @@ class Distribution:
 def distribution_of(density: Integrand) -> Distribution:
     """The distribution of a density that comes with its accurate end forms and guides."""
     return Distribution._from_integrand(density)
+
+
+def quantile_of(distribution: Distribution, p: Fraction, then: Function) -> Callable[[], arb]:
+    """A function of a quantile, unrounded, to pass on wherever a number is taken."""
+    return lambda: then(distribution._quantile(p, current_digits()))

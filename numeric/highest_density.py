@@ -23,7 +23,7 @@ def highest_density(
 
     `mesh` resolves the density's features, and `cdf` takes the same coordinate t.
     """
-    samples = survey.Samples(lambda t: [density.at(t)[2]], bits_for(digits), density.costly)
+    samples = survey.Samples(lambda t: [density.at(t)[2]], bits_for(digits), density.rungs)
 
     @cache
     def log_height(t: Fraction) -> arb:

@@ -21,6 +21,7 @@ class Integrand:
     who can write them without cancellation; otherwise precision is raised near the ends.
     The peaks of `guides` mark features too narrow to show in samples of the function itself.
     `costly` limits the search for mass, for functions that are themselves integrals.
+    `slow` limits how far precision is raised, for special functions whose cost soars with it.
     """
 
     function: Function
@@ -30,9 +31,15 @@ class Integrand:
     near_upper: Function | None = None
     guides: Sequence[Function] = ()
     costly: bool = False
+    slow: bool = False
     _ends: dict[int, tuple[arb, arb]] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
+
+    @property
+    def rungs(self) -> int:
+        """How many precisions to try at a point before giving it up."""
+        return 2 if self.costly else 3 if self.slow else 4
 
     def ends(self) -> tuple[arb, arb]:
         bits = current_bits()

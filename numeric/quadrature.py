@@ -43,7 +43,7 @@ class Quadrature:
     def __init__(self, integrand: Integrand, digits: int, weights: Weights | None = None) -> None:
         self.integrand, self._weights = integrand, weights
         self._digits, self._bits = digits, bits_for(digits)
-        self._samples = survey.Samples(self._values, self._bits, integrand.costly)
+        self._samples = survey.Samples(self._values, self._bits, integrand.rungs)
         self._panels: dict[_Panel, list[arb]] = {}
         self._divergent: dict[tuple[int, int], int] = {}
         self.peaks: list[survey.Peak] = []
@@ -87,7 +87,9 @@ class Quadrature:
             negligible = tallest * arb(10) ** -(self._digits + 3)
             grid = list(base)
             for side in (-1, 1):
-                beyond = survey.outward_points(self._samples, component, side * base[-1], negligible)
+                beyond = survey.outward_points(
+                    self._samples, component, side * base[-1], negligible
+                )
                 outward = [side * t for t in base if t > 0] + beyond
                 self._divergent[component, side] = survey.divergence(
                     self._samples, component, outward
@@ -110,7 +112,7 @@ class Quadrature:
             self.peaks.append(peak)
 
     def _follow(self, guide: Function) -> None:
-        samples = survey.Samples(lambda t: [guide(self.integrand.position(t))], self._bits, False)
+        samples = survey.Samples(lambda t: [guide(self.integrand.position(t))], self._bits)
         # A guide that levels off towards an end is lost in rounding there.
         grid = [t for t in survey.GRID if abs(t) <= 128]
         self.peaks += [
@@ -171,7 +173,9 @@ class Quadrature:
         return totals
 
     def _window(self, start: Fraction | None, end: Fraction | None) -> list[Fraction]:
-        points = [t for t in self.points if (start is None or t > start) and (end is None or t < end)]
+        points = [
+            t for t in self.points if (start is None or t > start) and (end is None or t < end)
+        ]
         points = ([] if start is None else [start]) + points + ([] if end is None else [end])
         # A window that begins far out in a tail needs room to decay.
         if start is None and end is not None:
@@ -277,7 +281,7 @@ class Quadrature:
         far = max(low, high, key=abs)
         start = self._bits + survey.placement_bits(far, high - low)
         previous = math.inf
-        for bits in survey.precision_ladder(start, far, self.integrand.costly):
+        for bits in survey.precision_ladder(start, far, self.integrand.rungs):
             sums, seen = self._rule(panel, order, bits)
             if not all(sums[c].is_finite() for c in tolerances):
                 continue

@@ -24,7 +24,11 @@ _Term = Callable[[int], arb]
 
 
 def series(
-    term: Function, first: int | None, last: int | None, digits: int, guides: Sequence[Function] = ()
+    term: Function,
+    first: int | None,
+    last: int | None,
+    digits: int,
+    guides: Sequence[Function] = (),
 ) -> arb:
     """The sum of term(k) from `first` to `last`; None stands for an infinite limit."""
     if first is None and last is None:
@@ -109,7 +113,9 @@ class _LongSum:
         edges = [(low, 1)] if high is None else [(low, 1), (high, -1)]
         edges = [(k, step) for k, step in edges if high is None or not self._negligible(k)]
         k, step = edges[0]
-        if all(sign(self._term(k + j * step) * self._term(k + (j + 1) * step)) < 0 for j in range(8)):
+        if all(
+            sign(self._term(k + j * step) * self._term(k + (j + 1) * step)) < 0 for j in range(8)
+        ):
             if high is None:
                 require_vanishing(self._term(far), self._term(2 * far), self._term(low))
             tails = [

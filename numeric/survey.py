@@ -26,11 +26,9 @@ def placement_bits(t: Fraction, width: Fraction | None = None) -> int:
     return int(abs(t)).bit_length() + fineness.bit_length()
 
 
-def precision_ladder(bits: int, t: Fraction, costly: bool) -> list[int]:
+def precision_ladder(bits: int, t: Fraction, rungs: int) -> list[int]:
     """Precisions to try in turn; the last can hold 1 - exp(-|t|) apart from 1."""
-    if costly:
-        return [bits, 2 * bits]
-    return [bits, 2 * bits, 4 * bits, 8 * bits + int(min(abs(t), 30_000) * 3 / 2)]
+    return [bits, 2 * bits, 4 * bits, 8 * bits + int(min(abs(t), 30_000) * 3 / 2)][:rungs]
 
 
 def is_resolved(value: arb) -> bool:
@@ -40,8 +38,8 @@ def is_resolved(value: arb) -> bool:
 class Samples:
     """Remembered values of a vector function of t, each at a precision that resolves it."""
 
-    def __init__(self, function: Callable[[arb], Sequence[arb]], bits: int, costly: bool) -> None:
-        self._function, self._bits, self._costly = function, bits, costly
+    def __init__(self, function: Callable[[arb], Sequence[arb]], bits: int, rungs: int = 4) -> None:
+        self._function, self._bits, self._rungs = function, bits, rungs
         self._known: dict[Fraction, Sequence[arb]] = {}
 
     def __call__(self, t: Fraction) -> Sequence[arb]:
@@ -51,11 +49,11 @@ class Samples:
         return values
 
     def _evaluate(self, t: Fraction) -> Sequence[arb]:
-        ladder = precision_ladder(self._bits + placement_bits(t), t, self._costly)
+        ladder = precision_ladder(self._bits + placement_bits(t), t, self._rungs)
         for rung, bits in enumerate(ladder):
             with working_bits(bits):
                 values = self._function(ball(t))
-            if self._costly or all(
+            if self._rungs <= 2 or all(
                 is_resolved(v) or (rung > 0 and log2_size(v) < _UNDERFLOW_BITS) for v in values
             ):
                 break

@@ -14,6 +14,7 @@ from derive.calculus.ball_functions import (
     real_power,
 )
 from derive.notation.construct import Held, release
+from derive.notation.inert import OPERATORS
 from numeric import NumericError
 from numeric.balls import Real, ball, current_bits, sign
 
@@ -75,7 +76,7 @@ def _build(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
         return _logarithm(expr.args[0], symbols)
     if isinstance(expr, sp.Piecewise):
         return _cases(expr, symbols)
-    if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
+    if isinstance(expr, OPERATORS):
         # Integrands are themselves compiled, so the two modules need each other.
         from derive.calculus.numerical import compile_operator
 
@@ -85,7 +86,11 @@ def _build(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
         z = compiled(expr.argument, symbols)
         return lambda v: z(v).hypgeom([a(v) for a in upper], [b(v) for b in lower])
     if expr.func not in BALL_FUNCTIONS:
-        what = f"{expr} has no value" if expr.is_Symbol else f"{expr.func.__name__} cannot be evaluated"
+        what = (
+            f"{expr} has no value"
+            if expr.is_Symbol
+            else f"{expr.func.__name__} cannot be evaluated"
+        )
         raise Unsupported(what)
     function, args = BALL_FUNCTIONS[expr.func], [compiled(arg, symbols) for arg in expr.args]
     if len(args) == 1:
@@ -181,7 +186,10 @@ def compiled_test(
     if test in (sp.true, sp.false):
         return lambda _: bool(test)
     if isinstance(test, sp.And | sp.Or):
-        parts, decisive = [compiled_test(arg, symbols) for arg in test.args], isinstance(test, sp.Or)
+        parts, decisive = (
+            [compiled_test(arg, symbols) for arg in test.args],
+            isinstance(test, sp.Or),
+        )
 
         def combined(values: Sequence[arb]) -> bool | None:
             answers = [part(values) for part in parts]

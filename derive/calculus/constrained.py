@@ -23,10 +23,11 @@ from derive.calculus.tidy import tidy
 from derive.calculus.work import Budget, Derived, Diverges, Work
 from derive.errors import InputError, NoAnswer
 from derive.notation.construct import settle, substitute
+from derive.notation.inert import Integral
 from derive.notation.printing import applied, expectation, plain
 from derive.notation.statements import Range
 from numeric import Distribution, NoRoot, Number, NumericError
-from numeric.balls import Function, ball, bits_for, current_bits, log2_size, sign, working_bits
+from numeric.balls import Function, bits_for, current_bits, log2_size, sign, working_bits
 from numeric.distribution import distribution_of
 from numeric.integrand import Integrand
 from numeric.number import GUARD_DIGITS, confirm
@@ -59,7 +60,7 @@ class TiltedFamily:
         """The normaliser, and the first two moments if they have closed forms in b."""
         quiet, theta = self._work.branch(), self.parameter.variable
         quiet.budget = Budget(0)
-        integral = sp.Integral(self.tilted, self.parameter.limits)
+        integral = Integral(self.tilted, self.parameter.limits)
         try:
             moments = Moments(self.tilted, [self.parameter], quiet)
         except Diverges:
@@ -67,7 +68,12 @@ class TiltedFamily:
         if not is_closed(moments.normaliser.expr):
             self._work.step("Its normaliser has no closed form", applied("Z", self.b), integral)
             return integral, []
-        self._work.step(f"Its normaliser ({quiet.method()})", applied("Z", self.b), integral, moments.normaliser.expr)
+        self._work.step(
+            f"Its normaliser ({quiet.method()})",
+            applied("Z", self.b),
+            integral,
+            moments.normaliser.expr,
+        )
         found = [moments.raw(1), moments.raw(2)]
         titles = ("Its mean, which fixes b", "Its second moment")
         for order, (title, moment) in enumerate(zip(titles, found, strict=True), 1):
@@ -77,7 +83,9 @@ class TiltedFamily:
     @cached_property
     def _untilted(self) -> Integrand:
         scope = Scope(self.parameter.variable, (), ())
-        base = scope.integrand(self.kernel, scope.edge(self.parameter.lower), scope.edge(self.parameter.upper))
+        base = scope.integrand(
+            self.kernel, scope.edge(self.parameter.lower), scope.edge(self.parameter.upper)
+        )
         if not base.costly:
             return base
         return replace(base, function=_remembered(base.function), near_lower=None, near_upper=None)
@@ -128,7 +136,9 @@ class TiltedFamily:
             if holds and value.is_finite() and value.rel_accuracy_bits() > 3 * digits:
                 return value
         with working_bits(bits_for(digits)):
-            quadrature = Quadrature(self.integrand(b), digits, lambda x: [arb(1), x if order == 1 else x * x])
+            quadrature = Quadrature(
+                self.integrand(b), digits, lambda x: [arb(1), x if order == 1 else x * x]
+            )
             mass, total = quadrature.total()
             if mass.is_finite():
                 return total / mass if total.is_finite() else total
@@ -141,7 +151,7 @@ class TiltedFamily:
         first, facts = self._closed[0], self._work.facts
         for b in (sp.S.Zero, *(branch.value for branch in self._inverted)):
             b = substitute(b, {_MEAN: mean})
-            holds = all(facts.decide(replace(c, expr=substitute(c.expr, {self.b: b}))) for c in first.conditions)
+            holds = all(facts.decide(c.at({self.b: b})) for c in first.conditions)
             if holds and is_zero(substitute(first.expr, {self.b: b}) - mean):
                 return b
         return None
@@ -202,7 +212,9 @@ class ConstrainedPrior:
             nearest = below if below.mid() <= above.mid() else -above
             # Close to an end the prior is nearly a gamma distribution, whose rate is about this.
             start = -1 / (2 * nearest) if nearest.is_finite() else arb(0)
-            step = abs(start).mid() / 2 if nearest.is_finite() else 1 / (1 + abs(ball_at(self.mean)))
+            step = (
+                abs(start).mid() / 2 if nearest.is_finite() else 1 / (1 + abs(ball_at(self.mean)))
+            )
             lost = int(max(0, log2_size(ball_at(self.mean) * start)) * 0.31)
 
             def excess(b: arb) -> arb:
@@ -213,7 +225,9 @@ class ConstrainedPrior:
                 root = increasing_root(excess, start, step, digits, step * arb(10) ** -digits)
             except NoRoot:
                 raise NoAnswer(f"no constrained prior has mean {plain(self.mean)}") from None
-            self._refuse_a_jump([excess(end) for end in _ends(root)] if not self.family.parameter.is_finite else [])
+            self._refuse_a_jump(
+                [excess(end) for end in _ends(root)] if not self.family.parameter.is_finite else []
+            )
             return root
 
     def _refuse_a_jump(self, excesses: list[arb]) -> None:
@@ -239,7 +253,11 @@ class ConstrainedPrior:
 
     def variance_ball(self, digits: int) -> arb:
         """Taken at both ends of b's ball, since a ball passed through whole would swell."""
-        ends = [self.b_ball(digits).mid()] if self.b_ball(digits).is_exact() else _ends(self.b_ball(digits))
+        ends = (
+            [self.b_ball(digits).mid()]
+            if self.b_ball(digits).is_exact()
+            else _ends(self.b_ball(digits))
+        )
         with working_bits(2 * bits_for(digits)):
             found = []
             for b in ends:
@@ -249,7 +267,7 @@ class ConstrainedPrior:
 
     def spare_digits(self, digits: int) -> int:
         """How accurate the parameters must be for a distribution built on them to give `digits`."""
-        size = max(0, int(log2_size(self.b_ball(digits + GUARD_DIGITS)) * 0.31))
+        size = int(max(0, log2_size(self.b_ball(digits + GUARD_DIGITS))) * 0.31)
         return digits + GUARD_DIGITS + (0 if self.family.is_costly else 10 + 3 * size)
 
     def distribution(self, digits: int) -> Distribution:

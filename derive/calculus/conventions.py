@@ -25,7 +25,9 @@ def assume_conventions(f: sp.Expr, work: Work, density: bool = False) -> None:
     # Where 1 - p is raised to a count beside p, p is a probability.
     for part in powers:
         p = 1 - part.base
-        beside = any(other.is_Mul and p in (f.as_base_exp()[0] for f in other.args) for other in parts)
+        beside = any(
+            other.is_Mul and p in (f.as_base_exp()[0] for f in other.args) for other in parts
+        )
         if p.is_Symbol and not part.exp.is_number and beside:
             guess(p)
             guess(1 - p)
@@ -40,6 +42,11 @@ def assume_conventions(f: sp.Expr, work: Work, density: bool = False) -> None:
             _assume_enough_trials(part, f, work)
     work.assume_real(f)
     if density:
+        # In exp(-λx), λ is a rate.
+        for part in parts:
+            if isinstance(part, sp.exp) and part.args[0].could_extract_minus_sign():
+                rate = -part.args[0].as_independent(*work.variables, as_Add=False)[0]
+                guess(rate) if rate.is_Symbol and part.free_symbols & work.variables else None
         for part in powers:
             if part.exp.free_symbols & work.variables:
                 work.assume_positive_factors(part.base)

@@ -15,6 +15,7 @@ from derive.calculus.summation.search import sum_by_rules
 from derive.calculus.tidy import size, tidy
 from derive.calculus.work import Diverges, NoMatch, Work
 from derive.errors import InputError
+from derive.notation.inert import OPERATORS, Integral, Sum
 from derive.notation.printing import plain
 from derive.notation.statements import Range
 
@@ -30,12 +31,12 @@ class _Kind:
     task: Task
 
 
-_INTEGRAL = _Kind("integral", sp.Integral, integrate_by_rules, "integrate")
-_SUM = _Kind("sum", sp.Sum, sum_by_rules, "summation")
+_INTEGRAL = _Kind("integral", Integral, integrate_by_rules, "integrate")
+_SUM = _Kind("sum", Sum, sum_by_rules, "summation")
 
 
 def is_closed(expr: sp.Expr) -> bool:
-    return not expr.has(sp.Integral, sp.Sum, sp.Product)
+    return not expr.has(*OPERATORS)
 
 
 def total(f: sp.Expr, spans: Sequence[Range], work: Work, discrete: bool = False) -> sp.Expr:
@@ -94,14 +95,18 @@ def _assume_whole(end: sp.Expr, work: Work) -> bool:
     return work.assume(end, "integer")
 
 
-def with_operators_done(f: sp.Expr, spans: Sequence[Range], work: Work, discrete: bool = False) -> sp.Expr:
+def with_operators_done(
+    f: sp.Expr, spans: Sequence[Range], work: Work, discrete: bool = False
+) -> sp.Expr:
     """Work out the integrals and sums that a formula itself holds."""
     if not f.has(sp.Integral, sp.Sum) or isinstance(f, sp.Piecewise | sp.Product):
         return f
     if not isinstance(f, sp.Integral | sp.Sum):
         return f.func(*(with_operators_done(arg, spans, work, discrete) for arg in f.args))
     with work.within(*spans, discrete=discrete):
-        return total(f.function, [Range(*limits) for limits in f.limits], work, isinstance(f, sp.Sum))
+        return total(
+            f.function, [Range(*limits) for limits in f.limits], work, isinstance(f, sp.Sum)
+        )
 
 
 def _iterated(f: sp.Expr, spans: Sequence[Range], kind: _Kind, work: Work) -> sp.Expr:
@@ -118,9 +123,10 @@ def _single(f: sp.Expr, span: Range, kind: _Kind, work: Work) -> sp.Expr:
     finders = [partial(find, f, span, kind, work) for find in (_by_rules, _by_sympy)]
     runs_upwards = span.lower.is_infinite or span.upper.is_infinite or kind is _SUM
     runs_upwards = runs_upwards or work.facts.is_nonnegative(span.upper - span.lower)
-    hidden = any(part.has(span.variable) for part in f.atoms(sp.Integral, sp.Sum, sp.Product))
+    hidden = any(part.has(span.variable) for part in f.atoms(*OPERATORS))
     for find in () if hidden else finders[0 if runs_upwards else 1 :]:
         if (value := work.attempt(find)) is not None:
+            work.closed_forms.append((operator, value))
             return value
     work.step("No closed form found", operator)
     return operator
@@ -138,7 +144,9 @@ def _by_rules(f: sp.Expr, span: Range, kind: _Kind, work: Work) -> sp.Expr:
         where = ", ".join(map(plain, work.conditions()))
         del work.assumed[guesses:]
         target = _TARGETS.get(sign or 0, "")
-        message = f"the {kind.noun} diverges{target}{' for ' + where if where else ''}: {error.reason}"
+        message = (
+            f"the {kind.noun} diverges{target}{' for ' + where if where else ''}: {error.reason}"
+        )
         raise Diverges(message, sign) from None
     return _checked(kind.operator(f, span.limits), raw, work)
 

@@ -165,6 +165,8 @@ class Facts:
         args = list(expr.args)
         if isinstance(expr, _POSITIVE_ON_POSITIVES):
             return args
+        if isinstance(expr, sp.zeta):
+            return [args[0] - 1, *args[1:]]
         if isinstance(expr, sp.factorial):
             return [args[0] + 1]
         if isinstance(expr, sp.binomial):
@@ -226,7 +228,9 @@ class Facts:
             limit = sp.pi if isinstance(term, sp.atan2 | sp.acos) else sp.pi / 2
             rows += [_row(limit - term, True), _row(limit + term, True), *self._rows_of_term(sp.pi)]
         if direction := self.direction(term):
-            rows.append(linear.Row({term: Fraction(direction)}, Fraction(0), 0 not in self.signs(term)))
+            rows.append(
+                linear.Row({term: Fraction(direction)}, Fraction(0), 0 not in self.signs(term))
+            )
         return rows
 
     def _by_factors(self, expr: sp.Expr) -> Signs:
@@ -240,8 +244,12 @@ class Facts:
 
     def _by_logarithms(self, expr: sp.Expr) -> Signs:
         """A - B has the sign of log A - log B, which opens up 1 - exp(-x) and 1 - p^n."""
-        if len(expr.args) != 2 or expr.has(sp.log):
+        if len(expr.args) != 2:
             return ANY
+        if expr.has(sp.log):
+            first, second = expr.args if isinstance(expr.args[0], sp.log) else expr.args[::-1]
+            both = isinstance(first, sp.log) and isinstance(-second, sp.log)
+            return self.signs(first.args[0] - (-second).args[0]) if both else ANY
         above, below = sorted(expr.args, key=lambda term: -self.direction(term))
         if not (self.is_positive(above) and self.is_positive(-below)):
             return ANY
@@ -256,7 +264,9 @@ class Facts:
         if not expr.is_polynomial():
             return ANY
         for x in expr.free_symbols:
-            lower, upper = (None if end is None else sp.Rational(end) for end in linear.bounds(self.rows, x))
+            lower, upper = (
+                None if end is None else sp.Rational(end) for end in linear.bounds(self.rows, x)
+            )
             if lower is None and upper is None:
                 return ANY
             if lower is None or upper is None:

@@ -31,7 +31,9 @@ def ask_sympy(task: Task, work: Work, *args: sp.Basic | str) -> sp.Expr | None:
     # A held number goes as a symbol, or SymPy would compute with it.
     for index, held in enumerate(set().union(*(expr.atoms(Held) for expr in exprs))):
         there[held] = sp.Symbol(f"held {index}", positive=True, integer=held.is_integer)
-    sent = [_in_sympy_terms(arg).xreplace(there) if isinstance(arg, sp.Basic) else arg for arg in args]
+    sent = [
+        _in_sympy_terms(arg).xreplace(there) if isinstance(arg, sp.Basic) else arg for arg in args
+    ]
     answer = _run(task, sent, work)
     if answer is None:
         return None
@@ -95,7 +97,9 @@ def _named_hypergeometric(upper: sp.Tuple, lower: sp.Tuple, z: sp.Expr) -> sp.Ex
 def _first_case(cases: tuple[sp.Tuple, ...], work: Work) -> sp.Expr:
     """Turn the test of SymPy's main case into stated conditions."""
     for value, test in cases:
-        if not value.has(sp.Integral, sp.Sum, sp.I) and work.attempt(lambda t=test: _assume(t, work)):  # type: ignore[misc]
+        if not value.has(sp.Integral, sp.Sum, sp.I) and work.attempt(
+            lambda t=test: _assume(t, work)
+        ):  # type: ignore[misc]
             return value
     raise NoMatch
 

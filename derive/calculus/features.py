@@ -6,13 +6,13 @@ import sympy as sp
 
 from derive.calculus.quotient import multiplied_out
 from derive.notation.construct import call, is_small_integer, power, substitute
+from derive.notation.inert import OPERATORS
 
 _MOST_GUIDES = 24
-_OPERATORS = (sp.Integral, sp.Sum, sp.Product)
 
 
 def _parts(expr: sp.Basic, x: sp.Symbol) -> list[sp.Expr]:
-    if not expr.has(x) or isinstance(expr, _OPERATORS):
+    if not expr.has(x) or isinstance(expr, OPERATORS):
         return []
     return [expr, *(part for arg in expr.args for part in _parts(arg, x))]
 
@@ -26,7 +26,9 @@ def singular_where_zero(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
             found.append(part.args[0])
         elif isinstance(part, sp.tan | sp.cot):
             found.append((sp.cos if isinstance(part, sp.tan) else sp.sin)(part.args[0]))
-    return [g for g in dict.fromkeys(found) if g.has(x) and not g.is_positive and not g.has(*_OPERATORS)]
+    return [
+        g for g in dict.fromkeys(found) if g.has(x) and not g.is_positive and not g.has(*OPERATORS)
+    ]
 
 
 @lru_cache(maxsize=1000)
@@ -44,13 +46,16 @@ def guides(expr: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
             found += [1 / (1 + arg**2) for arg in part.args if _can_turn(arg, x)]
         elif part.is_Pow:
             found += [1 / (1 + part.exp**2)] if _can_turn(part.exp, x) else []
-            found += [1 / part.base] if part.base.is_Add and not _is_linear(part.base, x) else []
-    smooth = (g for g in dict.fromkeys(found) if g.has(x) and not g.has(sp.sin, sp.cos, *_OPERATORS))
+            spikes = part.base.is_Add and not (part.exp.is_positive or _is_linear(part.base, x))
+            found += [1 / part.base] if spikes else []
+    smooth = (g for g in dict.fromkeys(found) if g.has(x) and not g.has(sp.sin, sp.cos, *OPERATORS))
     return list(smooth)[:_MOST_GUIDES]
 
 
 def _can_turn(argument: sp.Basic, x: sp.Symbol) -> bool:
-    return isinstance(argument, sp.Expr) and any(part.has(x) for part in argument.atoms(sp.Add, sp.log))
+    return isinstance(argument, sp.Expr) and any(
+        part.has(x) for part in argument.atoms(sp.Add, sp.log)
+    )
 
 
 def _is_linear(expr: sp.Expr, x: sp.Symbol) -> bool:
@@ -66,7 +71,7 @@ def beside(expr: sp.Expr, x: sp.Symbol, end: sp.Expr, side: int) -> sp.Expr:
 
 
 def _cancel(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
-    if not expr.args or not expr.has(x) or isinstance(expr, (*_OPERATORS, sp.Piecewise, sp.hyper)):
+    if not expr.args or not expr.has(x) or isinstance(expr, (*OPERATORS, sp.Piecewise, sp.hyper)):
         return expr
     if expr.is_Add and expr.is_polynomial(x):
         return multiplied_out(expr)

@@ -8,6 +8,7 @@ import sympy as sp
 from derive.calculus.facts import Facts
 from derive.calculus.quotient import cancelled, multiplied_out
 from derive.notation.construct import call, is_small_integer, release
+from derive.notation.inert import OPERATORS
 
 
 def argument(expr: sp.Expr) -> sp.Expr:
@@ -40,7 +41,7 @@ _AS_GAMMAS: dict[object, Callable[..., sp.Expr]] = {
 
 
 def as_gammas(expr: sp.Expr) -> sp.Expr:
-    if isinstance(expr, sp.Integral | sp.Sum | sp.Product) or not expr.has(*_AS_GAMMAS):
+    if isinstance(expr, OPERATORS) or not expr.has(*_AS_GAMMAS):
         return expr
     args = [as_gammas(arg) for arg in expr.args]
     return _AS_GAMMAS.get(expr.func, expr.func)(*args)
@@ -55,7 +56,12 @@ def with_shifts_removed(expr: sp.Expr) -> sp.Expr:
         for lower in calls[:index]:
             shift = constant - _parts(lower)[0]
             alike = lower.func == function.func and lower.args[:-1] == function.args[:-1]
-            if alike and lower not in replacements and _parts(lower)[1] == rest and is_small_integer(shift):
+            if (
+                alike
+                and lower not in replacements
+                and _parts(lower)[1] == rest
+                and is_small_integer(shift)
+            ):
                 replacements[function] = _shifted(lower, int(shift))
                 break
     return expr.xreplace(replacements)
@@ -70,7 +76,9 @@ def _shifted(function: sp.Expr, shift: int) -> sp.Expr:
     if isinstance(function, sp.gamma):
         return function * sp.Mul(*steps)
     order = function.args[0]
-    return function + (-1) ** order * sp.factorial(order) * sp.Add(*(z ** (-order - 1) for z in steps))
+    return function + (-1) ** order * sp.factorial(order) * sp.Add(
+        *(z ** (-order - 1) for z in steps)
+    )
 
 
 def closed(product: sp.Expr, facts: Facts, size: Callable[[sp.Expr], int]) -> sp.Expr:
@@ -90,7 +98,9 @@ def closed(product: sp.Expr, facts: Facts, size: Callable[[sp.Expr], int]) -> sp
         if side * powers.get(a + b - 1, 0) < 0 and (facts.is_integer(a) or facts.is_integer(b)):
             whole, other = min((a, b), key=lambda z: (not facts.is_integer(z), size(z))), a + b - 1
             rest /= call(sp.binomial, a + b - 2, whole - 1) ** side
-        elif side * powers.get(a + b, 0) < 0 and not (a.is_integer or b.is_integer or sp.S.Half in (a, b)):
+        elif side * powers.get(a + b, 0) < 0 and not (
+            a.is_integer or b.is_integer or sp.S.Half in (a, b)
+        ):
             other = a + b
             rest *= call(sp.beta, *sorted((a, b), key=_by_name)) ** side
         else:

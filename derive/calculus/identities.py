@@ -27,7 +27,9 @@ def upper_gamma(expr: sp.Expr) -> sp.Expr:
 
 
 def upper_beta(expr: sp.Expr) -> sp.Expr:
-    return expr.replace(special.lowerbeta, lambda a, b, x: beta(a, b) - special.lowerbeta(b, a, 1 - x))
+    return expr.replace(
+        special.lowerbeta, lambda a, b, x: beta(a, b) - special.lowerbeta(b, a, 1 - x)
+    )
 
 
 def _normal(side: int) -> Callable[[sp.Expr], sp.Expr]:

@@ -1,6 +1,6 @@
 """Fisher information of a one-parameter family, and what follows from it alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -10,11 +10,12 @@ from derive.calculus.powers import opened
 from derive.calculus.spot_check import Check, spot_check
 from derive.calculus.switches import switches
 from derive.calculus.tidy import tidy
-from derive.calculus.work import Budget, Diverges, Work
+from derive.calculus.work import Budget, Derived, Diverges, Work
 from derive.errors import InputError, NoAnswer
 from derive.notation.construct import settle, substitute
+from derive.notation.inert import Integral, Sum
 from derive.notation.printing import applied, plain
-from derive.notation.statements import Condition, Range
+from derive.notation.statements import Range
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,9 @@ class Family:
     data: Range
     parameter: Range
     discrete: bool = False
-    assumptions: tuple[Condition, ...] = ()
 
 
-def fisher_information(family: Family, work: Work) -> sp.Expr:
+def fisher_information(family: Family, work: Work) -> Derived:
     """The variance of the score. `work` must be within the parameter's range."""
     f, theta, data = family.density, family.parameter.variable, family.data
     if theta in data.parameters:
@@ -51,13 +51,19 @@ def fisher_information(family: Family, work: Work) -> sp.Expr:
         if is_closed(mass):
             with work.within(data, discrete=family.discrete):
                 score = tidy(score - _log_derivative(mass, theta, work), work.facts)
-            work.step("The score", sp.Derivative(sp.log(sp.Symbol("f") / sp.Symbol("Z") ** int(mass != 1)), theta), score)
+            work.step(
+                "The score",
+                sp.Derivative(sp.log(sp.Symbol("f") / sp.Symbol("Z") ** int(mass != 1)), theta),
+                score,
+            )
             quiet = work.branch()
             information = total(score**2 * f, [data], quiet, family.discrete) / mass
             work.assumed = quiet.assumed
         else:
             quiet.budget = Budget(0)
-            information = Moments(f, [data], quiet, discrete=family.discrete, of=score).central(2).expr
+            information = (
+                Moments(f, [data], quiet, discrete=family.discrete, of=score).central(2).expr
+            )
             quiet.steps = quiet.steps[-1:]
     except Diverges:
         information = sp.oo
@@ -65,9 +71,17 @@ def fisher_information(family: Family, work: Work) -> sp.Expr:
         raise NoAnswer("the Fisher information is infinite, so there is no Jeffreys prior")
     information = tidy(information, work.facts)
     if information == 0:
-        raise NoAnswer(f"the normalised density does not depend on {plain(theta)}: its information is zero")
-    work.step(f"Fisher information, the score's variance ({quiet.method()})", applied("J", theta), information)
-    return information
+        raise NoAnswer(
+            f"the normalised density does not depend on {plain(theta)}: its information is zero"
+        )
+    work.step(
+        f"Fisher information, the score's variance ({quiet.method()})",
+        applied("J", theta),
+        information,
+    )
+    operator = Sum if family.discrete else Integral
+    definition = operator(score**2 * f, data.limits) / mass if is_closed(mass) else None
+    return replace(work.derived(information), definition=definition)
 
 
 def _log_derivative(f: sp.Expr, theta: sp.Symbol, work: Work) -> sp.Expr:
@@ -87,7 +101,7 @@ def _require_regular(mass: sp.Expr, family: Family, work: Work) -> None:
     theta = family.parameter.variable
     if not any(test.has(theta) for test in switches(family.density, family.data.variable)):
         return
-    operator = sp.Sum if family.discrete else sp.Integral
+    operator = Sum if family.discrete else Integral
     drift = operator(family.density.diff(theta), family.data.limits)
     if not is_closed(mass) or spot_check(drift, mass.diff(theta), work.facts) is not Check.AGREES:
         raise NoAnswer(
@@ -103,23 +117,29 @@ def jeffreys_prior(information: sp.Expr, theta: sp.Symbol, work: Work) -> sp.Exp
 
 
 def stabilising_transform(root: sp.Expr, parameter: Range, work: Work) -> sp.Expr:
-    """The integral of √J up to the parameter: from the range's start if that converges."""
+    """The integral of √J up to the parameter: from an end of the range if that converges."""
     theta, lower, upper = parameter.limits
     t = work.fresh("t s", root, theta)
     f = substitute(root, {theta: t})
     inside = [point for point in (sp.S.Zero, sp.S.One) if _inside(point, parameter, work)]
-    inside.append(lower + 1 if upper is sp.oo else upper - 1 if lower is -sp.oo else (lower + upper) / 2)
-    for start in ([] if lower.is_infinite else [lower]) + inside[:1]:
+    inside.append(
+        lower + 1 if upper is sp.oo else upper - 1 if lower is -sp.oo else (lower + upper) / 2
+    )
+    for start in [end for end in (lower, upper) if not end.is_infinite] + inside[:1]:
         quiet = work.branch()
         quiet.budget = Budget(0)
         # The formula found above the starting point continues below it.
-        quiet.ranges = [(Range(theta, start, upper), False)]
+        quiet.ranges = [(Range(theta, lower if start == upper else start, upper), False)]
         try:
             found = total(f, [Range(t, start, theta)], quiet)
         except Diverges:
             continue
-        operator = sp.Integral(f, (t, start, theta))
-        if start != lower and is_closed(found) and spot_check(operator, found, work.facts, 4) is not Check.AGREES:
+        operator = Integral(f, (t, start, theta))
+        if (
+            start not in (lower, upper)
+            and is_closed(found)
+            and spot_check(operator, found, work.facts, 4) is not Check.AGREES
+        ):
             found = operator
         work.assumed = quiet.assumed
         sides = (operator, found) if is_closed(found) else (operator,)

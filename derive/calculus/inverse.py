@@ -119,7 +119,9 @@ def _roots(y: sp.Expr, exponent: sp.Expr) -> list[Branch]:
 def _rational(g: sp.Expr, x: sp.Symbol, y: sp.Expr) -> _Undone:
     """A ratio of polynomials, of degree one or two, in a single function of x."""
     quotient = as_quotient(g)
-    varying = [generator for generator in quotient.generators if generator.has(x)] if quotient else []
+    varying = (
+        [generator for generator in quotient.generators if generator.has(x)] if quotient else []
+    )
     if quotient is None or len(varying) != 1 or varying[0] == g:
         return None
     index, t = quotient.generators.index(varying[0]), sp.Dummy(real=True)
@@ -144,7 +146,8 @@ def _rational(g: sp.Expr, x: sp.Symbol, y: sp.Expr) -> _Undone:
         c, b, a = terms
         discriminant = multiplied_out(b * b - 4 * a * c)
         return inner, [
-            Branch((-b + side * sp.sqrt(discriminant)) / (2 * a), (discriminant,)) for side in (1, -1)
+            Branch((-b + side * sp.sqrt(discriminant)) / (2 * a), (discriminant,))
+            for side in (1, -1)
         ]
     return None
 

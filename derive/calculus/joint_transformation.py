@@ -41,7 +41,9 @@ def change_variables(
     with work.within(*spans):
         assume_conventions(sp.Tuple(*maps.values()), work)
         forward = sp.Matrix([[settle(g.diff(x)) for x in old] for g in maps.values()])
-        if not forward.has(sp.Derivative) and is_zero(tidy(forward.det(method="laplace"), work.facts)):
+        if not forward.has(sp.Derivative) and is_zero(
+            tidy(forward.det(method="laplace"), work.facts)
+        ):
             raise NoAnswer("the Jacobian is zero: the new variables depend on one another")
         equations = [(opened(g, work.facts), y) for y, g in maps.items()]
         found = _solved(_polar(equations, spans, work) or equations, old)
@@ -53,12 +55,20 @@ def change_variables(
         parts = [part for part in parts if part[0].old]
         terms = _merged([(value, constraints) for _, value, constraints in parts], work)
         shared = tuple(c for c in terms[0][1] if all(c in constraints for _, constraints in terms))
-        result = sp.Add(*(_guarded(value, [c for c in cs if c not in shared]) for value, cs in terms))
-    work.step("Sum over the branches" if len(parts) > 1 else "The new density", applied("g", *maps), result)
+        result = sp.Add(
+            *(_guarded(value, [c for c in cs if c not in shared]) for value, cs in terms)
+        )
+    work.step(
+        "Sum over the branches" if len(parts) > 1 else "The new density",
+        applied("g", *maps),
+        result,
+    )
     return Transformed(tuple(inverse for inverse, _, _ in parts), result, tuple(support), shared)
 
 
-def _polar(equations: list[_Equation], spans: Sequence[Range], work: Work) -> list[_Equation] | None:
+def _polar(
+    equations: list[_Equation], spans: Sequence[Range], work: Work
+) -> list[_Equation] | None:
     """ρ cos φ and ρ sin φ are better solved together than one by one."""
     for g, across in equations:
         for wave in g.atoms(sp.cos):
@@ -109,13 +119,17 @@ def _solved(equations: list[_Equation], old: list[sp.Symbol]) -> list[_Solution]
     return None
 
 
-def _reached(found: list[_Solution], maps: Mapping[sp.Symbol, sp.Expr], work: Work) -> list[_Solution]:
+def _reached(
+    found: list[_Solution], maps: Mapping[sp.Symbol, sp.Expr], work: Work
+) -> list[_Solution]:
     """Check that every sample point comes back from its image through exactly one solution."""
     symbols = work.variables.union(*(g.free_symbols for g in maps.values()))
     with working_bits(256):
         for point in sample_points(work.facts, symbols, 24, wide=True):
             there = {**point, **{y: ball_at(g, point) for y, g in maps.items()}}
-            errors = [[ball_at(e - x, there) for x, e in solution.old.items()] for solution in found]
+            errors = [
+                [ball_at(e - x, there) for x, e in solution.old.items()] for solution in found
+            ]
             if not any(all(e.is_finite() and e.contains(0) for e in row) for row in errors):
                 raise NoAnswer(
                     "the equations could not be solved for the old variables; "
@@ -131,7 +145,9 @@ def _image(g: sp.Expr, spans: Sequence[Range], work: Work) -> tuple[sp.Expr, sp.
         end = work.attempt(partial(_extreme, g, spans, side, work))
         if end is None:
             with work.within(*spans):
-                bounds = [b for b in (0, 1, sp.pi / 2, sp.pi) if work.facts.is_nonnegative(b - side * g)]
+                bounds = [
+                    b for b in (0, 1, sp.pi / 2, sp.pi) if work.facts.is_nonnegative(b - side * g)
+                ]
             end = side * sp.S(bounds[0]) if bounds else side * sp.oo
         ends.append(end)
     return ends[0], ends[1]
@@ -166,7 +182,9 @@ def _branch(
             constraints.append(condition)
             facts = facts.given([condition])
     old = {span.variable: tidy(solution.old[span.variable], facts) for span in spans}
-    matrix = sp.Matrix([[tidy(settle(value.diff(y)), facts) for y in new] for value in old.values()])
+    matrix = sp.Matrix(
+        [[tidy(settle(value.diff(y)), facts) for y in new] for value in old.values()]
+    )
     jacobian = _absolute(tidy(matrix.det(method="laplace"), facts), facts)
     for x, value in old.items():
         work.step("Invert", x, value)
@@ -178,7 +196,9 @@ def _branch(
 def _absolute(expr: sp.Expr, facts: Facts) -> sp.Expr:
     number, factors = factors_of(expr)
     sized = (base if facts.is_nonnegative(base) else sp.Abs(base) for base, _ in factors)
-    return tidy(abs(number) * sp.Mul(*(b**n for b, (_, n) in zip(sized, factors, strict=True))), facts)
+    return tidy(
+        abs(number) * sp.Mul(*(b**n for b, (_, n) in zip(sized, factors, strict=True))), facts
+    )
 
 
 def _merged(
@@ -188,7 +208,9 @@ def _merged(
     totals: dict[frozenset[Condition], sp.Expr] = {}
     for value, constraints in terms:
         key = frozenset(constraints)
-        totals[key] = tidy(totals[key] + value, work.facts.given(constraints)) if key in totals else value
+        totals[key] = (
+            tidy(totals[key] + value, work.facts.given(constraints)) if key in totals else value
+        )
     for key in list(totals):
         for cut in key:
             other = key - {cut} | {Condition("positive", -cut.expr)}

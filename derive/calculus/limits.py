@@ -57,7 +57,9 @@ class _Finder:
         args = [self.of(arg) for arg in g.args]
         infinite = [arg for arg in args if arg.is_infinite]
         if g.is_Add:
-            return sp.Add(*args) if not infinite else infinite[0] if len(set(infinite)) == 1 else None
+            return (
+                sp.Add(*args) if not infinite else infinite[0] if len(set(infinite)) == 1 else None
+            )
         if g.is_Mul and infinite:
             if 0 in args:
                 return self._exponential_wins(g, args)
@@ -86,7 +88,9 @@ class _Finder:
         """x^m exp(-x) tends to zero."""
         x = self._x
         rivals = [(f, value) for f, value in zip(g.args, limits, strict=True) if f.has(x)]
-        falling = [f for f, value in rivals if isinstance(f, sp.exp) and value == 0 and not f.has(sp.log)]
+        falling = [
+            f for f, value in rivals if isinstance(f, sp.exp) and value == 0 and not f.has(sp.log)
+        ]
         others = [f.as_base_exp() for f, _ in rivals if f not in falling]
         tame = all(base.is_polynomial(x) and not exponent.has(x) for base, exponent in others)
         return sp.S.Zero if falling and tame else None
@@ -110,6 +114,8 @@ class _Finder:
         return None if leading == g else self.of(leading)
 
 
-def _terms_of_degree(quotient: Quotient, polynomial: fmpq_mpoly, index: int, degree: int) -> sp.Expr:
+def _terms_of_degree(
+    quotient: Quotient, polynomial: fmpq_mpoly, index: int, degree: int
+) -> sp.Expr:
     kept = {m: c for m, c in polynomial.terms() if m[index] == degree}
     return quotient.expression(polynomial.context().from_dict(kept))

@@ -60,7 +60,9 @@ def is_impossible(rows: list[Row]) -> bool:
 
 def bounds(rows: list[Row], unknown: Hashable) -> tuple[Fraction | None, Fraction | None]:
     left = [row for row in eliminate(connected(rows, [unknown]), unknown) if row.coefficients]
-    roots = [(row.coefficients[unknown] > 0, -row.constant / row.coefficients[unknown]) for row in left]
+    roots = [
+        (row.coefficients[unknown] > 0, -row.constant / row.coefficients[unknown]) for row in left
+    ]
     return (
         max((root for is_lower, root in roots if is_lower), default=None),
         min((root for is_lower, root in roots if not is_lower), default=None),

@@ -3,6 +3,8 @@
 It is a beta on a finite range, a gamma on a half line, and a normal on the whole line.
 """
 
+from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 
 import sympy as sp
@@ -15,13 +17,16 @@ from derive.notation.printing import plain
 from derive.notation.statements import Range
 from numeric import Beta, Distribution, Gamma, Number
 from numeric.balls import bits_for, working_bits
+from numeric.distribution import quantile_of
 from numeric.number import confirm
 
 PARAMETERS = {"beta": ("alpha", "beta"), "gamma": ("shape", "rate"), "normal": ("location", "sd")}
 
 
 def family_name(span: Range) -> str:
-    return ("beta", "gamma", "normal")[sum(bool(end.is_infinite) for end in (span.lower, span.upper))]
+    return ("beta", "gamma", "normal")[
+        sum(bool(end.is_infinite) for end in (span.lower, span.upper))
+    ]
 
 
 def standard_position(span: Range, theta: sp.Expr) -> sp.Expr:
@@ -39,7 +44,9 @@ def matching_formulas(span: Range, mean: sp.Expr, variance: sp.Expr) -> tuple[sp
     if span.is_finite:
         total = m * (1 - m) * (span.upper - span.lower) ** 2 / variance - 1
         return m * total, (1 - m) * total
-    return (m**2 / variance, m / variance) if family_name(span) == "gamma" else (m, sp.sqrt(variance))
+    return (
+        (m**2 / variance, m / variance) if family_name(span) == "gamma" else (m, sp.sqrt(variance))
+    )
 
 
 class Match:
@@ -50,12 +57,37 @@ class Match:
     def _solve(self, digits: int) -> list[arb]:
         variance, v = self._prior.variance_ball(digits), sp.Dummy(positive=True)
         if variance > 0 and not variance.is_finite():
-            raise NoAnswer(f"the prior with mean {plain(self._prior.mean)} has no variance to match")
+            raise NoAnswer(
+                f"the prior with mean {plain(self._prior.mean)} has no variance to match"
+            )
         with working_bits(bits_for(digits)):
-            return [ball_at(f, {v: variance}) for f in matching_formulas(self._span, self._prior.mean, v)]
+            return [
+                ball_at(f, {v: variance})
+                for f in matching_formulas(self._span, self._prior.mean, v)
+            ]
 
     def parameters(self, digits: int) -> list[Number]:
-        return [confirm(lambda w, i=i: self._balls(w)[i], digits, self._prior.extra_digits) for i in (0, 1)]  # type: ignore[misc]
+        return [
+            confirm(lambda w, i=i: self._balls(w)[i], digits, self._prior.extra_digits)
+            for i in (0, 1)
+        ]  # type: ignore[misc]
+
+    def exact_probabilities(self, levels: Sequence[Fraction], digits: int) -> list[Number]:
+        """What the prior itself puts below the fit's quantile at each level."""
+        span = self._span
+        exact, fit = self._prior.distribution(digits), self.distribution(digits)
+        position = standard_position(span, span.variable)
+        (origin, scale) = (
+            position.xreplace({span.variable: sp.S.Zero}),
+            position.diff(span.variable),
+        )
+
+        def place(u: arb) -> arb:
+            return (u - ball_at(origin)) / ball_at(scale)
+
+        return [
+            exact.cdf(quantile_of(fit, p if scale > 0 else 1 - p, place), digits) for p in levels
+        ]
 
     def distribution(self, digits: int) -> Distribution:
         """Of the standard position."""

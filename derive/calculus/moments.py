@@ -1,7 +1,8 @@
 """Normalisers, moments and cumulants: of a variable, of a function of it, of a sum of copies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from math import comb
 
 import sympy as sp
@@ -9,8 +10,9 @@ import sympy as sp
 from derive.calculus.compiled import ball_at
 from derive.calculus.conventions import assume_conventions
 from derive.calculus.definite import is_closed, oriented, total
+from derive.calculus.quotient import cancelled, multiplied_out
 from derive.calculus.sampling import sample_points
-from derive.calculus.tidy import tidy
+from derive.calculus.tidy import size, tidy
 from derive.calculus.work import Budget, Derived, Diverges, Step, Work
 from derive.errors import InputError, NoAnswer
 from derive.notation.construct import power
@@ -18,6 +20,10 @@ from derive.notation.printing import expectation, plain
 from derive.notation.statements import Range
 from numeric import NumericError
 from numeric.balls import working_bits
+
+HIGHEST_ORDER = 12
+_SHORT = 80
+_COPIES = sp.Symbol("copies of it")
 
 
 @dataclass(frozen=True)
@@ -56,8 +62,10 @@ class Moments:
             raise Diverges(f"the density cannot be normalised, since {error}", error.sign) from None
         if mass == 0:
             raise NoAnswer("the density's total mass is zero")
-        if not work.facts.direction(mass) and is_closed(mass):
-            work.attempt(lambda: work.assume(mass))
+        with work.within(*spans, discrete=discrete):
+            surely_positive = work.facts.is_nonnegative(density)
+        if is_closed(mass) and not work.facts.is_positive(mass):
+            work.know(mass) if surely_positive else work.attempt(lambda: work.assume(mass))
         self._stages = {sp.S.Zero: _Stage(sp.S.One, work)}
         self.normaliser = work.derived(mass)
 
@@ -75,26 +83,22 @@ class Moments:
         weight = power(self._of, order)
         try:
             value = total(weight * self._density, self._spans, work, self._discrete)
-            value = tidy(value / self.normaliser.expr, work.facts)
+            value /= self.normaliser.expr
+            value = tidy(value, work.facts) if is_closed(value) else value
         except Diverges as error:
             value = sp.oo if order.is_even else (error.sign or sp.nan) * sp.oo
             work.step("Diverges")
         self.steps.append(Step(work.method(), (expectation(weight), value)))
         return _Stage(value, work)
 
-    def _derived(self, expr: sp.Expr, order: int | sp.Expr) -> Derived:
+    def _finished(self, formula: sp.Expr, order: int | sp.Expr) -> Derived:
+        """A formula in the raw moments' symbols and the number of copies, with those put in."""
         work = self._raw(order).work
-        finite = not expr.has(sp.oo, -sp.oo, sp.nan)
-        return work.derived(tidy(expr, work.facts) if finite else expr)
-
-    def _one_copy(self, order: int) -> list[sp.Expr]:
-        """The cumulants up to this order, by the recurrence that ties them to the raw moments."""
-        raw = [self._raw(j).expr for j in range(order + 1)]
-        cumulants = [sp.S.Zero]
-        for n in range(1, order + 1):
-            lower = (comb(n - 1, j - 1) * cumulants[j] * raw[n - j] for j in range(1, n))
-            cumulants.append(raw[n] - sp.Add(*lower))
-        return cumulants
+        if formula.is_infinite or formula is sp.nan:
+            return work.derived(formula)
+        raw = {_raw_symbol(j): stage.expr for j, stage in self._stages.items()}
+        expr = formula.xreplace(raw | {_COPIES: self._copies})
+        return work.derived(tidy(expr, work.facts) if is_closed(expr) else expr)
 
     def _unbounded(self, order: int) -> sp.Expr | None:
         """What a central moment is if the raw one of its order is not finite."""
@@ -103,45 +107,68 @@ class Moments:
             return None
         return sp.nan if mean is sp.nan else top
 
-    def _from_cumulants(self, order: int, centred: bool) -> sp.Expr:
-        cumulants = [self._copies * k for k in self._one_copy(order)]
-        cumulants[1] = sp.S.Zero if centred else cumulants[1]
-        moments = [sp.S.One]
-        for n in range(1, order + 1):
-            terms = (comb(n - 1, j - 1) * cumulants[j] * moments[n - j] for j in range(1, n + 1))
-            moments.append(sp.Add(*terms))
-        return moments[order]
+    def _formula(self, order: int, kind: str) -> sp.Expr:
+        formula = _in_raw_moments(order, kind)
+        return formula.xreplace({_COPIES: sp.S.One}) if self._copies == 1 else formula
 
     def raw(self, order: int | sp.Expr) -> Derived:
-        single = self._raw(order).expr
-        if self._copies == 1 or single.is_infinite or single is sp.nan:
-            return self._derived(single, order)
-        if not sp.S(order).is_Integer:
-            raise InputError("a moment of a sum of copies needs a whole-number order")
-        return self._derived(self._from_cumulants(int(order), centred=False), order)
+        stage = self._raw(order)
+        if self._copies == 1 or stage.expr.is_infinite or stage.expr is sp.nan:
+            return stage.work.derived(stage.expr)
+        if not (sp.S(order).is_Integer and 1 <= order <= HIGHEST_ORDER):
+            raise InputError(
+                f"a moment of a sum of copies needs an order from 1 to {HIGHEST_ORDER}"
+            )
+        return self._finished(self._formula(int(order), "raw"), order)
 
     def central(self, order: int) -> Derived:
-        unbounded = self._unbounded(order)
-        return self._derived(unbounded or self._from_cumulants(order, centred=True), order)
+        return self._finished(self._unbounded(order) or self._formula(order, "central"), order)
 
     def cumulant(self, order: int) -> Derived:
         unbounded = self._unbounded(order)
         if unbounded is not None and order > 3 and self._unbounded(2) is not None:
             unbounded = sp.nan
-        return self._derived(unbounded or self._copies * self._one_copy(order)[order], order)
+        return self._finished(unbounded or self._formula(order, "cumulant"), order)
 
     def standardised(self, order: int) -> Derived:
-        variance, central = self.central(2).expr, self.central(order).expr
-        highest = max(order, 2)
+        variance, highest = self.central(2).expr, max(order, 2)
         if variance in (0, sp.oo, sp.nan):
-            return self._derived(sp.nan, highest)
-        if central.is_infinite or central is sp.nan:
-            return self._derived(central, highest)
-        ratio = self._derived(central / variance ** sp.Rational(order, 2), highest)
-        if order != 4 or self._copies == 1:
-            return ratio
-        # The excess is what shrinks with the number of copies, so show it apart.
-        return Derived(3 + tidy(ratio.expr - 3, ratio.facts), ratio.conditions, ratio.facts)
+            return self._finished(sp.nan, highest)
+        if unbounded := self._unbounded(order):
+            return self._finished(unbounded, highest)
+        if is_closed(variance):
+            self._raw(highest).work.know(variance)
+        scale = self._formula(2, "central") ** sp.Rational(order, 2)
+        forms = [self._finished(self._formula(order, "central") / scale, highest)]
+        if order == 4 and (size(forms[0].expr) < _SHORT or self._copies != 1):
+            excess = self._finished(self._formula(4, "cumulant") / scale, 4)
+            forms.insert(0, replace(excess, expr=3 + excess.expr))
+        return min(forms, key=lambda form: size(form.expr))
+
+
+def _raw_symbol(order: int | sp.Expr) -> sp.Symbol:
+    return sp.Symbol(f"raw moment {order}")
+
+
+@cache
+def _in_raw_moments(order: int, kind: str) -> sp.Expr:
+    """A cumulant, or a raw or central moment, of a sum of copies, in one copy's raw moments.
+
+    Cumulants add over copies, and one recurrence leads from moments to cumulants and back.
+    """
+    raw = [sp.S.One, *map(_raw_symbol, range(1, order + 1))]
+    cumulants = [sp.S.Zero]
+    for n in range(1, order + 1):
+        lower = (comb(n - 1, j - 1) * cumulants[j] * raw[n - j] for j in range(1, n))
+        cumulants.append(multiplied_out(raw[n] - sp.Add(*lower)))
+    if kind == "cumulant":
+        return _COPIES * cumulants[order]
+    cumulants[1] *= int(kind == "raw")
+    moments = [sp.S.One]
+    for n in range(1, order + 1):
+        terms = (comb(n - 1, j - 1) * cumulants[j] * moments[n - j] for j in range(1, n + 1))
+        moments.append(cancelled(_COPIES * sp.Add(*terms)))
+    return moments[order]
 
 
 def require_density(density: sp.Expr, spans: Sequence[Range], work: Work, discrete: bool) -> None:

@@ -16,6 +16,8 @@ from derive.calculus.compiled import Compiled, Unsupported, compiled
 from derive.calculus.inverse import zeros
 from derive.calculus.quotient import coefficients
 from derive.calculus.switches import resolved, switches
+from derive.notation import special
+from derive.notation.inert import Integral, Product, Sum
 from numeric import Divergent, NotConverged, NumericError, survey
 from numeric.balls import Function, Real, ball, current_bits, current_digits, sign
 from numeric.integrand import Integrand
@@ -26,6 +28,7 @@ from numeric.series import oscillating_tail, series
 _MOST_STEPS = 500
 _MOST_FACTORS = 100_000
 _DEEPEST = 2
+_SLOW = (special.hyp2f1, special.hyperu, special.lowerbeta, sp.polylog, sp.zeta, sp.besselk, sp.polygamma)
 _zeros = lru_cache(maxsize=1000)(zeros)
 
 
@@ -65,10 +68,19 @@ class Scope:
         costly = bool(f.has(sp.Integral, sp.Sum))
         guides = [self.function(guide) for guide in features.guides(f, self.x)]
         return Integrand(
-            self.function(f), lower.value, upper.value, near(lower, 1), near(upper, -1), guides, costly
+            self.function(f),
+            lower.value,
+            upper.value,
+            near(lower, 1),
+            near(upper, -1),
+            guides,
+            costly,
+            slow=f.has(*_SLOW),
         )
 
-    def pieces(self, f: sp.Expr, lower: _Edge, upper: _Edge) -> Iterator[tuple[sp.Expr, _Edge, _Edge]]:
+    def pieces(
+        self, f: sp.Expr, lower: _Edge, upper: _Edge
+    ) -> Iterator[tuple[sp.Expr, _Edge, _Edge]]:
         """The stretches on which f is smooth, and its formula on each."""
         tests = switches(f, self.x)
         steps = [] if tests else [s for s in f.atoms(sp.floor, sp.ceiling) if s.has(self.x)]
@@ -99,10 +111,14 @@ class Scope:
         candidates: list[_Edge] = []
         for g in critical:
             exact = _zeros(g, self.x)
-            candidates += self._crossings(g, lower, upper) if exact is None else map(self.edge, exact)
+            candidates += (
+                self._crossings(g, lower, upper) if exact is None else map(self.edge, exact)
+            )
         placed = [(ball(edge.value), edge) for edge in candidates]
         cuts, last = [], ball(lower.value)
-        for value, edge in sorted((p for p in placed if p[0].is_finite()), key=lambda p: p[0].mid()):
+        for value, edge in sorted(
+            (p for p in placed if p[0].is_finite()), key=lambda p: p[0].mid()
+        ):
             if last < value < ball(upper.value):
                 cuts.append(edge)
                 last = value
@@ -111,7 +127,9 @@ class Scope:
     def _crossings(self, g: sp.Expr, lower: _Edge, upper: _Edge) -> list[_Edge]:
         """Changes of sign, found by a scan, for a g whose zeros have no formula."""
         function, span = self.function(g), Integrand(abs, lower.value, upper.value)
-        grid = [t / 16 for t in range(-128, 129)] + [float(t) for t in survey.GRID if 8 < abs(t) < 64]
+        grid = [t / 16 for t in range(-128, 129)] + [
+            float(t) for t in survey.GRID if 8 < abs(t) < 64
+        ]
         points = [span.position(arb(t)).mid() for t in sorted(grid)]
         known = [(x, side) for x in points if (side := sign(function(x)))]
         brackets = [(a, b) for (a, s), (b, t) in pairwise(known) if s != t]
@@ -224,7 +242,7 @@ def compile_operator(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
     body = expr.func(expr.function, *inner) if inner else expr.function
     if _integral_depth(expr) > _DEEPEST:
         raise Unsupported(f"at most {_DEEPEST} nested integrals can be done numerically")
-    method = {sp.Integral: Scope.integral, sp.Sum: Scope.sum, sp.Product: Scope.product}[expr.func]
+    method = {Integral: Scope.integral, Sum: Scope.sum, Product: Scope.product}[expr.func]
     return lambda values: method(Scope(x, symbols, values), body, lower, upper)
 
 

@@ -64,7 +64,9 @@ class _Opener:
         self._facts, self._orient = facts, orient
 
     def visit(self, expr: sp.Expr) -> sp.Expr:
-        if not expr.args or isinstance(expr, sp.Integral | sp.Sum | sp.Product | sp.Piecewise | sp.hyper):
+        if not expr.args or isinstance(
+            expr, sp.Integral | sp.Sum | sp.Product | sp.Piecewise | sp.hyper
+        ):
             return expr
         args = [self.visit(arg) for arg in expr.args]
         if expr.is_Pow:
@@ -130,6 +132,8 @@ class _Opener:
     def _extreme(self, function: type[sp.Expr], args: list[sp.Expr]) -> sp.Expr:
         side, kept = 1 if function is sp.Max else -1, list(args)
         for arg in args:
-            if any(self._facts.is_nonnegative(side * (other - arg)) for other in kept if other != arg):
+            if any(
+                self._facts.is_nonnegative(side * (other - arg)) for other in kept if other != arg
+            ):
                 kept.remove(arg)
         return function(*kept)

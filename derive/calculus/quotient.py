@@ -29,12 +29,22 @@ class Quotient:
     denominator: fmpq_mpoly
     generators: tuple[sp.Expr, ...]
 
+    @property
+    def weight(self) -> int:
+        """About how many functions and powers the numerator would show, written out."""
+        heavy = [index for index, g in enumerate(self.generators) if g.args]
+        return sum(1 + sum(4 for i in heavy if degrees[i]) for degrees in self.numerator.monoms())
+
     def expression(self, polynomial: fmpq_mpoly) -> sp.Expr:
         return sp.Add(
             *(
                 sp.Mul(
                     sp.Rational(int(coefficient.p), int(coefficient.q)),
-                    *(_raise(g, int(n)) for g, n in zip(self.generators, degrees, strict=False) if n),
+                    *(
+                        _raise(g, int(n))
+                        for g, n in zip(self.generators, degrees, strict=False)
+                        if n
+                    ),
                 )
                 for degrees, coefficient in polynomial.terms()
             )
@@ -189,7 +199,11 @@ def _power(pair: _Pair, degree: int) -> _Pair:
 @lru_cache(maxsize=10_000)
 def as_quotient(expr: sp.Expr) -> Quotient | None:
     """None if the expression is too large to multiply out, or is not finite."""
-    if expr.has(sp.nan, sp.zoo) or expr.is_infinite or (expr.is_Add and sp.oo in map(abs, expr.args)):
+    if (
+        expr.has(sp.nan, sp.zoo)
+        or expr.is_infinite
+        or (expr.is_Add and sp.oo in map(abs, expr.args))
+    ):
         return None
     try:
         converter = _Converter(expr)

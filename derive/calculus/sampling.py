@@ -19,7 +19,9 @@ Sample = dict[sp.Symbol, Fraction]
 _TRIES = 300
 
 
-def sample_points(facts: Facts, symbols: Iterable[sp.Symbol], count: int, wide: bool = False) -> list[Sample]:
+def sample_points(
+    facts: Facts, symbols: Iterable[sp.Symbol], count: int, wide: bool = False
+) -> list[Sample]:
     """Up to `count` points with a value for each symbol; if `wide`, near the ends and far out too."""
     wanted = set(symbols)
     conditions = list(facts.conditions)

@@ -80,3 +80,10 @@ def divergence_at_samples(operator: sp.Expr, facts: Facts) -> tuple[Check, int |
         except NumericError:
             pass
     return Check.AGREES if signs else Check.UNKNOWN, signs.pop() if len(signs) == 1 else None
+
+
+def is_finite(operator: sp.Expr) -> bool:
+    """Whether an integral or sum with no free symbol is found to converge."""
+    return (
+        not operator.free_symbols and divergence_at_samples(operator, Facts())[0] is Check.DIFFERS
+    )

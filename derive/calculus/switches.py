@@ -6,6 +6,7 @@ from itertools import combinations
 import sympy as sp
 
 from derive.notation.construct import settle
+from derive.notation.inert import OPERATORS
 
 _TRUE_FOR = {">": {1}, ">=": {1}, "<": {-1}, "<=": {-1}, "==": set(), "!=": {1, -1}}
 
@@ -20,7 +21,7 @@ def _tests_of(part: sp.Basic) -> list[sp.Expr]:
 
 def switches(expr: sp.Basic, x: sp.Symbol) -> list[sp.Expr]:
     """The innermost functions of x on whose signs the form of `expr` depends."""
-    if isinstance(expr, sp.Integral | sp.Sum | sp.Product) or not expr.has(x):
+    if isinstance(expr, OPERATORS) or not expr.has(x):
         return []
     inner = [g for arg in expr.args for g in switches(arg, x)]
     return list(dict.fromkeys(inner or [g for g in _tests_of(expr) if g.has(x)]))
@@ -32,7 +33,7 @@ def resolved(expr: sp.Expr, signs: Mapping[sp.Expr, int]) -> sp.Expr:
 
 
 def _resolve(expr: sp.Basic, signs: Mapping[sp.Expr, int]) -> sp.Basic:
-    if not expr.args or isinstance(expr, sp.Integral | sp.Sum | sp.Product):
+    if not expr.args or isinstance(expr, OPERATORS):
         return expr
     tests = _tests_of(expr)
     if any(test in signs for test in tests):

@@ -8,16 +8,17 @@ import sympy as sp
 from derive.calculus import gammas
 from derive.calculus.compiled import ball_at
 from derive.calculus.facts import Facts
-from derive.calculus.identities import IDENTITIES
+from derive.calculus.identities import IDENTITIES, pythagorean
 from derive.calculus.powers import opened
-from derive.calculus.quotient import factored, multiplied_out
+from derive.calculus.quotient import as_quotient, factored, multiplied_out
 from derive.calculus.sampling import sample_points
 from derive.notation.construct import Held, call, power, release, settle
+from derive.notation.inert import OPERATORS
 from numeric import NumericError
 from numeric.balls import working_bits
 
-_OPERATORS = (sp.Integral, sp.Sum, sp.Product)
-_PREFERENCE_FOR_FACTORS = 2
+_PREFERENCE_FOR_FACTORS = 3
+_TOO_LONG_TO_POLISH = 150
 
 
 @lru_cache(maxsize=20_000)
@@ -42,10 +43,19 @@ def tidy(expr: sp.Expr, facts: Facts) -> sp.Expr:
         return sp.Piecewise(*((tidy(value, facts), test) for value, test in expr.args))
     base = opened(gammas.as_gammas(expr), facts)
     base = gammas.with_shifts_removed(gammas.as_gammas(base))
+    if size(expr) > 40 and _multiplies_out_badly(base):
+        return expr
     forms = [_in_factors(base, facts)]
     for identity in IDENTITIES:
         if (other := identity(forms[0])) != forms[0]:
-            forms.append(_in_factors(gammas.with_shifts_removed(other), facts))
+            forms.append(
+                _in_factors(
+                    gammas.with_shifts_removed(
+                        opened(other, facts) if identity is pythagorean else other
+                    ),
+                    facts,
+                )
+            )
     candidates = {form: size(form) for form in (_gathered(form, facts) for form in forms)}
     shortest = min(forms, key=size)
     others = [base, settle(expr)]
@@ -58,11 +68,21 @@ def tidy(expr: sp.Expr, facts: Facts) -> sp.Expr:
     return next((form for form in ranked if _agree(form, expr, facts)), expr)
 
 
+def _multiplies_out_badly(expr: sp.Expr) -> bool:
+    """Whether many different functions survive cancelling, so that factoring cannot help."""
+    for piece in sp.Mul.make_args(expr):
+        base = piece.as_base_exp()[0]
+        quotient = as_quotient(base) if base.is_Add else None
+        if base.is_Add and (quotient is None or quotient.weight > _TOO_LONG_TO_POLISH):
+            return True
+    return False
+
+
 def _agree(a: sp.Expr, b: sp.Expr, facts: Facts) -> bool:
     if a.has(sp.nan, sp.zoo):
         return False
     # An integral is a factor like any other here, and slow to evaluate.
-    stand_ins = {part: sp.Integer(2 + i) for i, part in enumerate(b.atoms(*_OPERATORS))}
+    stand_ins = {part: sp.Integer(2 + i) for i, part in enumerate(b.atoms(*OPERATORS))}
     if stand_ins:
         a, b = a.xreplace(stand_ins), b.xreplace(stand_ins)
     try:
@@ -83,6 +103,9 @@ def _in_factors(expr: sp.Expr, facts: Facts) -> sp.Expr:
         # Factoring each factor apart keeps a high power from being multiplied out.
         for piece in sp.Mul.make_args(expr):
             base, exponent = piece.as_base_exp()
+            if piece.is_Rational:
+                result *= piece
+                continue
             if not (base.is_Add and release(exponent).is_Integer):
                 parts.append(piece)
                 continue
@@ -92,7 +115,7 @@ def _in_factors(expr: sp.Expr, facts: Facts) -> sp.Expr:
                 side = _orientation(factor, facts)
                 result *= sp.Integer(side) ** release(n * exponent)
                 parts.append(power(side * factor, n * exponent))
-        previous, expr = expr, _merged_bases(sp.Mul(result, *parts, evaluate=True))
+        previous, expr = expr, merged_bases(_undistributed(result, sp.Mul(*parts)))
         if expr == previous:
             break
     return expr
@@ -125,7 +148,7 @@ def _in_terms(expr: sp.Expr, facts: Facts) -> sp.Expr:
     )
 
 
-def _merged_bases(product: sp.Expr) -> sp.Expr:
+def merged_bases(product: sp.Expr) -> sp.Expr:
     """b^a · b as b^(a + 1), and one exponential."""
     exponents: dict[sp.Expr, sp.Expr] = defaultdict(lambda: sp.S.Zero)
     number = sp.S.One
@@ -135,6 +158,11 @@ def _merged_bases(product: sp.Expr) -> sp.Expr:
         else:
             base, exponent = factor.as_base_exp()
             exponents[base] += release(exponent)
+    for base in list(exponents):
+        # (-log θ)^r log θ has one base.
+        if -base in exponents and exponents[base].is_Integer and not exponents[-base].is_Integer:
+            number *= sp.S.NegativeOne ** exponents[base]
+            exponents[-base] += exponents.pop(base)
     for base, exponent in exponents.items():
         if base.is_Integer and base > 1 and exponent.free_symbols and number != 0:
             shift = sp.multiplicity(base, abs(number.p)) - sp.multiplicity(base, number.q)
@@ -152,13 +180,15 @@ def _undistributed(number: sp.Expr, rest: sp.Expr) -> sp.Expr:
 
 def _gathered(expr: sp.Expr, facts: Facts) -> sp.Expr:
     """Put back together what was opened, from the inside out."""
-    if not expr.args or isinstance(expr, (*_OPERATORS, sp.hyper)):
+    if not expr.args or isinstance(expr, (*OPERATORS, sp.hyper)):
         return expr
     if isinstance(expr, sp.Piecewise):
         return tidy(expr, facts)
     if expr.is_Add:
         return _joined_logs(sp.Add(*(_gathered(term, facts) for term in expr.args)))
-    product = gammas.closed(_merged_bases(expr), facts, size) if expr.has(sp.gamma) else _merged_bases(expr)
+    product = (
+        gammas.closed(merged_bases(expr), facts, size) if expr.has(sp.gamma) else merged_bases(expr)
+    )
     number, rest = product.as_coeff_Mul()
     factors = [_gathered_factor(factor, facts) for factor in sp.Mul.make_args(rest)]
     for index, factor in enumerate(factors):
@@ -197,8 +227,10 @@ def _merged_exponents(factors: list[sp.Expr], facts: Facts) -> list[sp.Expr]:
     groups: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
     kept = []
     for factor in factors:
-        if factor.is_Pow and not factor.exp.is_Rational and (
-            facts.is_nonnegative(factor.base) or facts.is_integer(factor.exp)
+        if (
+            factor.is_Pow
+            and not factor.exp.is_Rational
+            and (facts.is_nonnegative(factor.base) or facts.is_integer(factor.exp))
         ):
             negative = all(t.could_extract_minus_sign() for t in sp.Add.make_args(factor.exp))
             exponent = -factor.exp if negative else factor.exp

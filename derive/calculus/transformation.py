@@ -17,7 +17,7 @@ from derive.calculus.sampling import sample_points
 from derive.calculus.switches import resolved, switches
 from derive.calculus.tidy import tidy
 from derive.calculus.work import NoMatch, Work
-from derive.errors import NoAnswer
+from derive.errors import InputError, NoAnswer
 from derive.notation.construct import settle, substitute
 from derive.notation.printing import applied, plain
 from derive.notation.statements import Condition, Range
@@ -54,12 +54,15 @@ class _Piece:
     density: sp.Expr
 
 
-def change_variable(density: sp.Expr, span: Range, y: sp.Symbol, g: sp.Expr, work: Work) -> Transformed:
+def change_variable(
+    density: sp.Expr, span: Range, y: sp.Symbol, g: sp.Expr, work: Work
+) -> Transformed:
     """The density of y = g(x). `y` must differ from every symbol in use."""
     x = span.variable
     with work.within(span):
         assume_conventions(g, work)
         _require_few_turns(g, x, work)
+        _require_real(g, x, work)
     try:
         pieces = [_piece(density, part, y, h, work) for h, part in _monotone_pieces(g, span, work)]
         edges = in_order([end for p in pieces for end in (p.image.lower, p.image.upper)], work)
@@ -74,16 +77,31 @@ def change_variable(density: sp.Expr, span: Range, y: sp.Symbol, g: sp.Expr, wor
         raise NoAnswer("the density is zero on the whole range")
     cases = [(value, y < part.upper) for value, part in cells[:-1]]
     result = sp.Piecewise(*cases, (cells[-1][0], True))
-    work.step("Sum over the branches" if len(pieces) > 1 else "The new density", applied("g", y), result)
+    work.step(
+        "Sum over the branches" if len(pieces) > 1 else "The new density", applied("g", y), result
+    )
     support = tuple(part for _, part in _joined(cells, same_density=False))
     return Transformed(tuple(piece.inverse for piece in pieces), result, support)
 
 
 def _require_few_turns(g: sp.Expr, x: sp.Symbol, work: Work) -> None:
     for wave in g.atoms(*PERIODIC):
-        bounded = all(work.facts.is_nonnegative(4 * sp.pi + side * wave.args[0]) for side in (1, -1))
+        bounded = all(
+            work.facts.is_nonnegative(4 * sp.pi + side * wave.args[0]) for side in (1, -1)
+        )
         if wave.has(x) and not bounded:
-            raise NoAnswer(f"{plain(wave)} has too many branches: keep its angle within two turns of 0")
+            raise NoAnswer(
+                f"{plain(wave)} has too many branches: keep its angle within two turns of 0"
+            )
+
+
+def _require_real(g: sp.Expr, x: sp.Symbol, work: Work) -> None:
+    with working_bits(128):
+        for point in sample_points(work.facts, g.free_symbols, _CHECK_POINTS):
+            if ball_at(g, point).is_nan():
+                raise InputError(
+                    f"{plain(g)} has no real value at {plain(x)} = {float(point[x]):.4g}"
+                )
 
 
 def _monotone_pieces(g: sp.Expr, span: Range, work: Work) -> list[tuple[sp.Expr, Range]]:
@@ -102,15 +120,23 @@ def _monotone_pieces(g: sp.Expr, span: Range, work: Work) -> list[tuple[sp.Expr,
     parts = [Range(x, *ends) for ends in pairwise(points_inside(cuts, span, work))]
     if not tests:
         return [(g, part) for part in parts]
-    forms = [resolved(g, {test: sign_between(test, part, work) for test in tests}) for part in parts]
-    return [piece for h, part in zip(forms, parts, strict=True) for piece in _monotone_pieces(h, part, work)]
+    forms = [
+        resolved(g, {test: sign_between(test, part, work) for test in tests}) for part in parts
+    ]
+    return [
+        piece
+        for h, part in zip(forms, parts, strict=True)
+        for piece in _monotone_pieces(h, part, work)
+    ]
 
 
 def _piece(density: sp.Expr, part: Range, y: sp.Symbol, g: sp.Expr, work: Work) -> _Piece:
     x = part.variable
     where = f"for {plain(x)} between {plain(part.lower)} and {plain(part.upper)}"
     if not g.has(x):
-        raise NoAnswer(f"the map is constant {where}, so the new variable has an atom and no density")
+        raise NoAnswer(
+            f"the map is constant {where}, so the new variable has an atom and no density"
+        )
     side = sign_between(settle(g.diff(x)), part, work)
     ends = [limit(g, part, end, work, patient=True) for end in (part.lower, part.upper)]
     image = Range(y, *(tidy(end, work.facts) for end in ends[::side]))
@@ -119,20 +145,20 @@ def _piece(density: sp.Expr, part: Range, y: sp.Symbol, g: sp.Expr, work: Work) 
         back = next((b for b in candidates if undoes({x: b}, {y: g}, work.facts)), None)
         density = opened(density, work.facts)
     if back is None:
-        raise NoAnswer(f"{plain(y)} = {plain(g)} could not be solved for {plain(x)} {where}")
+        raise NoAnswer(f"{plain(y)} = {plain(g)} could not be inverted {where}")
     with work.within(image):
         back = tidy(back, work.facts)
-        facts = work.facts.given(
-            Condition(c.kind, substitute(c.expr, {x: back})) for c in part.conditions()
-        )
+        facts = work.facts.given(c.at({x: back}) for c in part.conditions())
         jacobian = tidy(side * settle(back.diff(y)), facts)
         value = tidy(substitute(density, {x: back}) * jacobian, facts)
-    work.step("Invert", x, back, where=image)
-    work.step("Jacobian", sp.Abs(sp.Derivative(x, y), evaluate=False), jacobian)
+    work.step("Invert", x, back, where=part)
+    work.step("Jacobian", sp.Abs(sp.Derivative(x, y), evaluate=False), jacobian, where=part)
     return _Piece(Inverse({x: back}, jacobian), image, value)
 
 
-def undoes(back: Mapping[sp.Symbol, sp.Expr], forward: Mapping[sp.Symbol, sp.Expr], facts: Facts) -> bool:
+def undoes(
+    back: Mapping[sp.Symbol, sp.Expr], forward: Mapping[sp.Symbol, sp.Expr], facts: Facts
+) -> bool:
     """Whether back(forward(x)) is x, at sample points where the facts hold."""
     symbols = set(back).union(*(e.free_symbols for e in (*back.values(), *forward.values())))
     points = sample_points(facts, symbols - set(forward), _CHECK_POINTS)
@@ -145,7 +171,9 @@ def undoes(back: Mapping[sp.Symbol, sp.Expr], forward: Mapping[sp.Symbol, sp.Exp
     return bool(points)
 
 
-def _cell(pieces: Sequence[_Piece], edges: list[sp.Expr], index: int, y: sp.Symbol, work: Work) -> tuple[sp.Expr, Range]:
+def _cell(
+    pieces: Sequence[_Piece], edges: list[sp.Expr], index: int, y: sp.Symbol, work: Work
+) -> tuple[sp.Expr, Range]:
     def rank(end: sp.Expr) -> int:
         return sum(compare(edge, end, work) > 0 for edge in edges)
 

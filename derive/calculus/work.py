@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 import sympy as sp
@@ -68,6 +68,8 @@ class Derived:
     expr: sp.Expr
     conditions: tuple[Condition, ...]
     facts: Facts
+    definition: sp.Expr | None = None
+    """The integral or sum that it came from, for points where the formula reads 0/0."""
 
 
 @dataclass
@@ -85,27 +87,26 @@ class Work:
     given: Facts = field(default_factory=Facts)
     budget: Budget = field(default_factory=Budget)
     assumed: list[Condition] = field(default_factory=list)
+    known: list[Condition] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     ranges: list[tuple[Range, bool]] = field(default_factory=list)
     vanishing: list[sp.Symbol] = field(default_factory=list)
     """Parameters brought in to be differentiated by, and then set to zero."""
-    frozen: set[sp.Symbol] = field(default_factory=set)
-    """Parameters of which nothing more may be assumed."""
+    closed_forms: list[tuple[sp.Expr, sp.Expr]] = field(default_factory=list)
+    """Each integral or sum with the formula found for it, here and in every branch."""
 
     def branch(self) -> Work:
         """The same knowledge, with steps and later assumptions of its own."""
-        return Work(
-            self.given, self.budget, [*self.assumed], [], [*self.ranges], frozen={*self.frozen}
-        )
+        return replace(self, assumed=[*self.assumed], known=[*self.known], steps=[], vanishing=[])
 
     @property
     def facts(self) -> Facts:
         inside = [c for span, discrete in self.ranges for c in span.conditions(discrete)]
-        return self.given.given([*self.assumed, *inside])
+        return self.given.given([*self.assumed, *self.known, *inside])
 
     @property
     def variables(self) -> set[sp.Symbol]:
-        return {span.variable for span, _ in self.ranges} | self.frozen
+        return {span.variable for span, _ in self.ranges}
 
     @contextmanager
     def within(self, *spans: Range, discrete: bool = False) -> Iterator[None]:
@@ -162,13 +163,23 @@ class Work:
         expr = expr if kind == "integer" else essence(expr, facts)
         if kind == "positive" and (needs := facts.positive_when(expr)):
             return all(self.assume(need) for need in needs)
-        if kind in ("positive", "nonzero") and (isinstance(expr, sp.Abs) or expr.as_base_exp()[1] == 2):
+        if kind in ("positive", "nonzero") and (
+            isinstance(expr, sp.Abs) or expr.as_base_exp()[1] == 2
+        ):
             return self.assume(expr.args[0], "nonzero")
+        continuous = {span.variable for span, discrete in self.ranges if not discrete}
+        if kind == "nonzero" and expr.free_symbols & continuous and expr.is_polynomial():
+            # It fails at isolated points only, which no integral notices.
+            return True
         condition = Condition(kind, expr)
         if condition.expr.free_symbols & self.variables or not condition.expr.free_symbols:
             raise NoMatch
         self.assumed.append(condition)
         return True
+
+    def know(self, expr: sp.Expr) -> None:
+        """Record that something is positive by its nature, so that it is not stated as a condition."""
+        self.known.append(Condition("positive", essence(expr, self.facts)))
 
     def require(self, expr: sp.Expr, kind: ConditionKind = "positive") -> None:
         if not self.assume(expr, kind):

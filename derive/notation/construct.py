@@ -11,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from derive.errors import InputError
+from derive.notation.inert import OPERATORS
 
 _LARGE = 30
 _LARGE_ORDER = 6
@@ -124,7 +125,7 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
         return values[expr]
     if not expr.args:
         return expr
-    if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
+    if isinstance(expr, OPERATORS):
         inner, limits = dict(values), []
         for variable, *ends in reversed(expr.limits):
             limits.insert(0, (variable, *(substitute(end, inner) for end in ends)))

@@ -67,4 +67,6 @@ class Cursor:
     def unexpected(self, wanted: str) -> ReadError:
         if self.token.kind == "stop":
             return self.error(f"the text ends where {wanted} should follow")
-        return self.error(f"expected {wanted}, not '{self.token.text.strip('(|)') or self.source[self.token.position]}'")
+        return self.error(
+            f"expected {wanted}, not '{self.token.text.strip('(|)') or self.source[self.token.position]}'"
+        )

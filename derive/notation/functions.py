@@ -38,9 +38,7 @@ FUNCTIONS: dict[str, dict[int, Builder]] = {
     **{name: {3: special.hyp1f1} for name in ("hyp1f1", "1F1")},
     **{name: {4: special.hyp2f1} for name in ("hyp2f1", "2F1")},
     **{name: {1: lambda x: 1 / (1 + call(sp.exp, -x))} for name in ("expit", "logistic")},
-    **{
-        name: {1: sp.LambertW, 2: sp.LambertW} for name in ("LambertW", "lambertw")
-    },
+    **{name: {1: sp.LambertW, 2: sp.LambertW} for name in ("LambertW", "lambertw")},
     **{f"bessel{kind}": {2: getattr(sp, f"bessel{kind}")} for kind in "ijky"},
     "log": _LOG,
     "ln": _LOG,

@@ -16,7 +16,11 @@ _OPERATORS = {
 # The first argument is written as a subscript.
 _INDEXED = {"besseli": "I", "besselj": "J", "besselk": "K", "bessely": "Y", "expint": "E"}
 _INDEXED |= {"polylog": r"\operatorname{Li}"}
-_FENCED = {"Abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor"), "ceiling": (r"\lceil ", r"\rceil")}
+_FENCED = {
+    "Abs": ("|", "|"),
+    "floor": (r"\lfloor ", r"\rfloor"),
+    "ceiling": (r"\lceil ", r"\rceil"),
+}
 
 
 class LatexPrinter(PlainPrinter):
@@ -94,7 +98,9 @@ class LatexPrinter(PlainPrinter):
             return f"W_{{{shown[1]}}}" + self.bracket(shown[0])
         if name in _INDEXED:
             return f"{_INDEXED[name]}_{{{self.raised(args[0])}}}" + self.bracket(shown[1])
-        operator = _OPERATORS.get(name, name if len(name) == 1 else rf"\operatorname{{{name.replace('_', '')}}}")
+        operator = _OPERATORS.get(
+            name, name if len(name) == 1 else rf"\operatorname{{{name.replace('_', '')}}}"
+        )
         return operator + self.bracket(", ".join(shown))
 
     def cases(self, expr: sp.Piecewise) -> str:
@@ -107,7 +113,8 @@ class LatexPrinter(PlainPrinter):
 
     def connective(self, word: str, tests: list[sp.Basic]) -> str:
         return rf" \text{{ {word} }} ".join(
-            self.show(test) if test.is_Relational else self.bracket(self.show(test)) for test in tests
+            self.show(test) if test.is_Relational else self.bracket(self.show(test))
+            for test in tests
         )
 
     def operator(self, expr: sp.Expr) -> str:

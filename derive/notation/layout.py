@@ -45,7 +45,9 @@ def split_fraction(term: sp.Expr) -> tuple[list[sp.Expr], list[sp.Expr]]:
             below += [sp.Integer(factor.q)] if factor.q != 1 else []
         elif factor.is_Pow and reads_negative(factor.exp):
             raised = -factor.exp
-            below.append(factor.base if raised == 1 else sp.Pow(factor.base, raised, evaluate=False))
+            below.append(
+                factor.base if raised == 1 else sp.Pow(factor.base, raised, evaluate=False)
+            )
         else:
             above.append(factor)
     _move_surd_below(above, below)

@@ -11,6 +11,7 @@ import sympy as sp
 from derive.errors import InputError, ReadError
 from derive.notation import functions
 from derive.notation.construct import power
+from derive.notation.inert import Integral, Product, Sum
 from derive.notation.names import GREEK, symbol
 from derive.notation.tree import Node
 
@@ -165,7 +166,9 @@ class Meaning:
             return builder(*self.values(args))
         if all(arg.kind == "tuple" for arg in args[1:]) and (spelled := self._spelled(name, args)):
             return spelled[0]
-        close = difflib.get_close_matches(name.text.lower(), [*functions.FUNCTIONS, "gamma"], 1, 0.7)
+        close = difflib.get_close_matches(
+            name.text.lower(), [*functions.FUNCTIONS, "gamma"], 1, 0.7
+        )
         hint = f"did you mean {close[0]}?" if close else f"for a product write {name.text}*(...)"
         raise InputError(f"the function {name.text} is not known; {hint}")
 
@@ -187,13 +190,13 @@ class Meaning:
         return operator(self.value(body), (self.variable(variable), *self.values(limits)))
 
     def _integral(self, node: Node) -> sp.Expr:
-        return self._bounded(sp.Integral, node)
+        return self._bounded(Integral, node)
 
     def _sum(self, node: Node) -> sp.Expr:
-        return self._bounded(sp.Sum, node)
+        return self._bounded(Sum, node)
 
     def _product(self, node: Node) -> sp.Expr:
-        return self._bounded(sp.Product, node)
+        return self._bounded(Product, node)
 
     def _derivative(self, node: Node) -> sp.Expr:
         result = self.value(node.args[0])

@@ -37,6 +37,11 @@ def symbol(name: str) -> sp.Symbol:
     return sp.Symbol(name, real=True)
 
 
+def stand_in(x: sp.Symbol) -> sp.Symbol:
+    """A symbol that no user can name, shown as x with a prime."""
+    return sp.Dummy(canonical(f"{x.name}_prime"), real=True)
+
+
 def fresh_symbol(wishes: str, taken: set[sp.Symbol]) -> sp.Symbol:
     """The first of the space-separated names that is free, or else a numbered one."""
     names = wishes.split()
@@ -74,4 +79,4 @@ def _latex_word(word: str, font: str) -> str:
 
 
 def unicode_name(name: str) -> str:
-    return "_".join(GREEK.get(part, part) for part in name.split("_"))
+    return "_".join(GREEK.get(part, part) for part in name.split("_")).replace("_prime", "′")

@@ -129,8 +129,10 @@ class Parser(Cursor):
 
     def _denominator(self, slash: Token) -> Node:
         factors = [self._signed_factor()]
-        if self.starts_factor() and not operators.sees_differential(self) and (
-            self.latex or not self.token.gap
+        if (
+            self.starts_factor()
+            and not operators.sees_differential(self)
+            and (self.latex or not self.token.gap)
         ):
             closed = self.ahead(-1).text in (")", "]") and self.token.text != "Gamma"
             usual = self._sees_plain_factor() and not closed
@@ -237,7 +239,9 @@ class Parser(Cursor):
             return self._named(in_exponent)
         if self.sees(*_CLOSERS):
             items, brackets = self.bracketed()
-            return items[0] if len(items) == 1 else Node("tuple", token.position, brackets, (*items,))
+            return (
+                items[0] if len(items) == 1 else Node("tuple", token.position, brackets, (*items,))
+            )
         if self.sees("{"):
             node = self.group()
             return self._applied(self._decorated(node)) if node.kind == "name" else node

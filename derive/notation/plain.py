@@ -7,6 +7,7 @@ import sympy as sp
 
 from derive.notation import layout
 from derive.notation.construct import Held, release
+from derive.notation.inert import OPERATORS
 from derive.notation.names import unicode_name
 from derive.notation.statements import Condition
 
@@ -37,7 +38,9 @@ class PlainPrinter:
             return (self.minus if layout.is_negative(expr) else "") + self.fraction(above, below)
         if expr.is_Pow:
             exponent = release(expr.exp)
-            return self.root(expr.base) if exponent is sp.S.Half else self.power(expr.base, exponent)
+            return (
+                self.root(expr.base) if exponent is sp.S.Half else self.power(expr.base, exponent)
+            )
         return self._compound(expr)
 
     def _compound(self, expr: sp.Basic) -> str:
@@ -45,7 +48,7 @@ class PlainPrinter:
             return self.exponential(release(expr.args[0]))
         if isinstance(expr, sp.Piecewise):
             return self.cases(expr)
-        if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
+        if isinstance(expr, OPERATORS):
             return self.operator(expr)
         if isinstance(expr, sp.Subs):
             return self.evaluated_at(expr.expr, expr.variables[0], expr.point[0])
@@ -81,7 +84,11 @@ class PlainPrinter:
         text = self.show(terms[0])
         for term in terms[1:]:
             negative = layout.is_negative(term)
-            shown = self.factor(-term) if negative and (-term).is_Add else self.show(-term if negative else term)
+            shown = (
+                self.factor(-term)
+                if negative and (-term).is_Add
+                else self.show(-term if negative else term)
+            )
             text += f" {self.minus if negative else '+'} {shown}"
         return text
 
@@ -104,7 +111,9 @@ class PlainPrinter:
         whole = expr.is_Integer and 0 <= expr.p < 10**9
         simple = whole or expr.is_Symbol or expr.is_NumberSymbol or expr.is_Function
         text = self.show(expr)
-        return text if simple and not isinstance(expr, sp.exp | sp.factorial) else self.bracket(text)
+        return (
+            text if simple and not isinstance(expr, sp.exp | sp.factorial) else self.bracket(text)
+        )
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         return f"{self.tight(base)}^{self.tight(exponent)}"
@@ -189,7 +198,8 @@ class UnicodePrinter(PlainPrinter):
 
     def connective(self, word: str, tests: list[sp.Basic]) -> str:
         return f" {word} ".join(
-            self.show(test) if test.is_Relational else self.bracket(self.show(test)) for test in tests
+            self.show(test) if test.is_Relational else self.bracket(self.show(test))
+            for test in tests
         )
 
     def operator(self, expr: sp.Expr) -> str:

@@ -10,6 +10,12 @@ from derive.notation.statements import Condition, Range
 from derive.written import Maths
 
 _PRINTERS = PlainPrinter(), UnicodePrinter(), LatexPrinter(), FlowingLatexPrinter()
+_JOINTS = {
+    "=": [" = "] * 4,
+    "∝": [" proportional to ", " ∝ ", *[r" \propto "] * 2],
+    ",": [", ", ", ", *[r", \allowbreak\quad "] * 2],
+    "or": [" or ", " or ", *[r" \text{ or } "] * 2],
+}
 
 
 def _each(show: Callable[[PlainPrinter], str]) -> Maths:
@@ -25,13 +31,14 @@ def maths(item: sp.Basic | Condition | Range) -> Maths:
     if isinstance(item, Condition):
         return _each(lambda printer: printer.condition(item))
     if isinstance(item, Range):
-        return _each(lambda p: f"{p.show(item.lower)} < {p.relation(item.variable, '<', item.upper)}")
+        return _each(
+            lambda p: f"{p.show(item.lower)} < {p.relation(item.variable, '<', item.upper)}"
+        )
     return _each(lambda printer: printer.show(item))
 
 
 def equation(*sides: sp.Basic | Maths, sign: str = "=") -> Maths:
-    """The sides joined by = or by ∝."""
-    joints = {"=": [" = "] * 4, "∝": [" ~ ", " ∝ ", r" \propto ", r" \propto "]}[sign]
+    joints = _JOINTS[sign]
     forms = zip(*(side if isinstance(side, Maths) else maths(side) for side in sides), strict=True)
     return Maths(*(joint.join(form) for joint, form in zip(joints, forms, strict=True)))
 
@@ -45,7 +52,12 @@ def applied(name: str, *args: sp.Basic) -> Maths:
 
 def expectation(expr: sp.Expr) -> Maths:
     text, unicode, latex, flowing = maths(expr)
-    return Maths(f"E[{text}]", f"E[{unicode}]", rf"\mathrm{{E}}\left[{latex}\right]", rf"\mathrm{{E}}[{flowing}]")
+    return Maths(
+        f"E[{text}]",
+        f"E[{unicode}]",
+        rf"\mathrm{{E}}\left[{latex}\right]",
+        rf"\mathrm{{E}}[{flowing}]",
+    )
 
 
 def determinant(matrix: sp.Matrix) -> Maths:

@@ -174,7 +174,9 @@ def _compared(left: sp.Expr, sign: str, right: sp.Expr) -> list[Condition]:
     gap = right - left if sign[0] == "<" else left - right
     if gap is sp.oo:
         return []
-    kind: ConditionKind = "nonzero" if sign == "!=" else "nonnegative" if "=" in sign else "positive"
+    kind: ConditionKind = (
+        "nonzero" if sign == "!=" else "nonnegative" if "=" in sign else "positive"
+    )
     return [Condition(kind, gap)]
 
 

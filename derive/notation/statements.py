@@ -1,9 +1,12 @@
 """Conditions and ranges: what is said about symbols, as opposed to computed with them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import sympy as sp
+
+from derive.notation.construct import substitute
 
 ConditionKind = Literal["positive", "nonnegative", "nonzero", "integer", "real"]
 
@@ -14,6 +17,9 @@ class Condition:
 
     kind: ConditionKind
     expr: sp.Expr
+
+    def at(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Condition":
+        return Condition(self.kind, substitute(self.expr, values))
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,13 @@ class Range:
     @property
     def is_finite(self) -> bool:
         return not (self.lower.is_infinite or self.upper.is_infinite)
+
+    def at(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Range":
+        return Range(self.variable, substitute(self.lower, values), substitute(self.upper, values))
+
+    def test(self) -> sp.Basic:
+        """That the variable lies in the range or on an end of it."""
+        return sp.And(*(condition.expr >= 0 for condition in self.conditions()))
 
     def conditions(self, discrete: bool = False) -> list[Condition]:
         """That the variable lies in the range: inside it, or on its integers, ends included."""

@@ -25,7 +25,9 @@ class Token:
 
 _THIN = {",", ";", ":", ">", " ", "\n", "thinspace", "medspace", "thickspace", "enspace"}
 _WIDE = {"quad", "qquad"}
-_SIZES = {f"{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")}
+_SIZES = {
+    f"{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
+}
 _SIZES |= {"left", "right", "middle"}
 _IGNORED = {"!", "displaystyle", "textstyle", "scriptstyle", "limits", "nolimits", "nonumber"}
 _IGNORED |= {"notag", "allowbreak", "mathstrut", "rm", "bf", "it", "(", ")", "[", "]"}

@@ -119,7 +119,14 @@ class CPrinter(CodePrinter):
     def power(self, base: sp.Expr, exponent: sp.Expr) -> str:
         return self.call("pow", [base, exponent])
 
-    def routine(self, name: str, arguments: list[str], comments: Sequence[str], lines: list[tuple[str, str]], result: str) -> str:
+    def routine(
+        self,
+        name: str,
+        arguments: list[str],
+        comments: Sequence[str],
+        lines: list[tuple[str, str]],
+        result: str,
+    ) -> str:
         parameters = ", ".join(f"double {x}" for x in arguments) or "void"
         inside = [f"// {comment}" for comment in comments]
         inside += [*(f"const double {x} = {value};" for x, value in lines), f"return {result};"]

@@ -39,11 +39,16 @@ class _Rewriter:
             if risky and len(sums) == 1 and not _is_expm1(sums[0]):
                 rest = sp.Mul(*(factor for factor in factors if factor is not sums[0]))
                 return sp.Add(*(self.visit(rest * term) for term in sums[0].args))
-            if len(risky) > 1 or any(not (f.is_Pow or isinstance(f, sp.exp | sp.gamma)) or f.as_base_exp()[0].is_Function for f in risky):
+            if len(risky) > 1 or any(
+                not (f.is_Pow or isinstance(f, sp.exp | sp.gamma)) or f.as_base_exp()[0].is_Function
+                for f in risky
+            ):
                 parts = [self._logarithm(factor) for factor in risky]
                 tame = [self.visit(factor) for factor in factors if factor not in risky]
                 logarithm = sp.Add(*(log for _, log in parts))
-                return sp.Mul(*tame, *(outside for outside, _ in parts), sp.exp(logarithm, evaluate=False))
+                return sp.Mul(
+                    *tame, *(outside for outside, _ in parts), sp.exp(logarithm, evaluate=False)
+                )
         if isinstance(expr, sp.log):
             return self._log(expr.args[0])
         if _is_expm1(expr):
@@ -53,8 +58,13 @@ class _Rewriter:
 
     def _log(self, argument: sp.Expr) -> sp.Expr:
         if any(map(_can_overflow, sp.Mul.make_args(argument))):
-            parts = [self._logarithm(f) if _can_overflow(f) else (self.visit(f), 0) for f in sp.Mul.make_args(argument)]
-            return sp.log(sp.Mul(*(outside for outside, _ in parts))) + sp.Add(*(log for _, log in parts))
+            parts = [
+                self._logarithm(f) if _can_overflow(f) else (self.visit(f), 0)
+                for f in sp.Mul.make_args(argument)
+            ]
+            return sp.log(sp.Mul(*(outside for outside, _ in parts))) + sp.Add(
+                *(log for _, log in parts)
+            )
         if argument.is_Add and argument.as_coeff_Add()[0] == 1:
             return log1p(self.visit(argument - 1))
         return sp.log(self.visit(argument), evaluate=False)
@@ -72,7 +82,11 @@ class _Rewriter:
             ratio = base.as_numer_denom()
             gap = sp.expand(ratio[0] - ratio[1])
             # T/(T + τ) is 1 - τ/(T + τ), and a high power needs the digits of that difference.
-            if ratio[1] != 1 and gap.free_symbols < base.free_symbols and self._facts.is_positive(-gap):
+            if (
+                ratio[1] != 1
+                and gap.free_symbols < base.free_symbols
+                and self._facts.is_positive(-gap)
+            ):
                 return sp.S.One, -exponent * log1p(self.visit(-gap / ratio[0]))
             # xlogy keeps 0^0 = 1 on the edge of the conditions.
             return sp.S.One, xlogy(exponent, self.visit(base))
@@ -98,7 +112,9 @@ class _Rewriter:
         if isinstance(call, sp.lowergamma | sp.uppergamma):
             if not self._facts.is_positive(a):
                 return call.func(*visited), sp.S.Zero
-            return (gamma_p if isinstance(call, sp.lowergamma) else gamma_q)(*visited), log_abs_gamma(visited[0])
+            return (gamma_p if isinstance(call, sp.lowergamma) else gamma_q)(
+                *visited
+            ), log_abs_gamma(visited[0])
         outside, log = self._gammas([a, rest[0]], [a + rest[0]])
         return outside * (beta_i(*visited) if isinstance(call, special.lowerbeta) else 1), log
 

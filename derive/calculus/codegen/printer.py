@@ -12,6 +12,7 @@ from derive.calculus.facts import Facts
 from derive.errors import NoAnswer
 from derive.notation import layout
 from derive.notation.construct import Held
+from derive.notation.inert import OPERATORS
 from derive.notation.plain import PlainPrinter
 
 
@@ -44,11 +45,20 @@ class CodePrinter(PlainPrinter):
     def __init__(self) -> None:
         self._names: dict[str, str] = {}
 
-    def routine(self, name: str, arguments: list[str], comments: Sequence[str], lines: list[tuple[str, str]], result: str) -> str:
+    def routine(
+        self,
+        name: str,
+        arguments: list[str],
+        comments: Sequence[str],
+        lines: list[tuple[str, str]],
+        result: str,
+    ) -> str:
         raise NotImplementedError
 
     def source(self, routines: Sequence[Routine]) -> str:
-        self.reserved_here = self.reserved | set(self.helpers) | {routine.name for routine in routines}
+        self.reserved_here = (
+            self.reserved | set(self.helpers) | {routine.name for routine in routines}
+        )
         body = [self._write(routine) for routine in routines]
         for name, helper in reversed(self.helpers.items()):
             if any(re.search(rf"\b{name}\(", text) for text in body):
@@ -60,15 +70,21 @@ class CodePrinter(PlainPrinter):
 
     def _write(self, routine: Routine) -> str:
         self._names = {}
-        if routine.expr.has(sp.Integral, sp.Sum, sp.Product):
+        if routine.expr.has(*OPERATORS):
             raise NoAnswer(f"the {routine.name} has no closed form, so there is no code to write")
         expr = in_log_space(routine.expr, routine.facts) if self.uses_doubles else routine.expr
         arguments = [self.show(x) for x in routine.arguments]
-        lines = [(self.show(x), self.decimal(text)) for x, text in (routine.constants or {}).items() if expr.has(x)]
+        lines = [
+            (self.show(x), self.decimal(text))
+            for x, text in (routine.constants or {}).items()
+            if expr.has(x)
+        ]
         taken = {x.name for x in routine.expr.free_symbols}
         fresh = (x for x in sp.numbered_symbols("t") if x.name not in taken)
         # Lifting a part out of a case would evaluate it where it has no value.
-        common, (expr,) = ([], [expr]) if expr.has(sp.Piecewise) else sp.cse(expr, fresh, order="none")
+        common, (expr,) = (
+            ([], [expr]) if expr.has(sp.Piecewise) else sp.cse(expr, fresh, order="none")
+        )
         lines += [(self.show(x), self.show(value)) for x, value in common]
         return self.routine(routine.name, arguments, routine.comments, lines, self.show(expr))
 
@@ -120,7 +136,11 @@ class CodePrinter(PlainPrinter):
         text = self.constants[sp.nan]
         for value, test in reversed(expr.args):
             shown = self.show(value)
-            text = shown if test is sp.true else self.templates["if"].format(self.show(test), shown, text)
+            text = (
+                shown
+                if test is sp.true
+                else self.templates["if"].format(self.show(test), shown, text)
+            )
         return text
 
     def connective(self, word: str, tests: list[sp.Basic]) -> str:

@@ -25,7 +25,14 @@ class _PythonPrinter(CodePrinter):
     def body(self, lines: list[str]) -> list[str]:
         return lines
 
-    def routine(self, name: str, arguments: list[str], comments: Sequence[str], lines: list[tuple[str, str]], result: str) -> str:
+    def routine(
+        self,
+        name: str,
+        arguments: list[str],
+        comments: Sequence[str],
+        lines: list[tuple[str, str]],
+        result: str,
+    ) -> str:
         inside = [f"# {comment}" for comment in comments]
         inside += [f"{x} = {self.conversion.format(x)}" for x in arguments]
         inside += self.body([*(f"{x} = {value}" for x, value in lines), f"return {result}"])
@@ -139,7 +146,9 @@ class MpmathPrinter(_PythonPrinter):
         """Python would divide two integers in double precision."""
         if below and all(factor.is_Integer or isinstance(factor, Held) for factor in above):
             under = self.product(below)
-            return f"mp.mpf({self.product(above)})/{self.bracket(under) if len(below) > 1 else under}"
+            return (
+                f"mp.mpf({self.product(above)})/{self.bracket(under) if len(below) > 1 else under}"
+            )
         return super().fraction(above, below)
 
     def power(self, base: sp.Expr, exponent: sp.Expr) -> str:

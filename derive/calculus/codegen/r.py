@@ -63,7 +63,14 @@ class RPrinter(CodePrinter):
         "or": " | ",
     }
 
-    def routine(self, name: str, arguments: list[str], comments: Sequence[str], lines: list[tuple[str, str]], result: str) -> str:
+    def routine(
+        self,
+        name: str,
+        arguments: list[str],
+        comments: Sequence[str],
+        lines: list[tuple[str, str]],
+        result: str,
+    ) -> str:
         inside = [f"# {comment}" for comment in comments]
         inside += [*(f"{x} <- {value}" for x, value in lines), result]
         return "\n  ".join([f"{name} <- function({', '.join(arguments)}) {{", *inside]) + "\n}"

@@ -8,7 +8,7 @@ import sympy as sp
 
 from derive.calculus.gammas import beta, gamma
 from derive.calculus.integration.problem import Linear, Problem
-from derive.calculus.quotient import is_zero
+from derive.calculus.quotient import coefficients, is_zero
 from derive.calculus.work import Diverges, NoMatch, Rule, Work, rule
 from derive.notation import special
 from derive.notation.construct import call, is_small_integer, power, substitute
@@ -99,9 +99,14 @@ def incomplete_gamma(p: Problem, work: Work) -> sp.Expr | None:
         work.require(b, "nonzero")
         return sp.Ei(-b * upper) - sp.Ei(-b * lower)
     # exp(bx) is written so by those who mean b to have either sign; Kummer's function allows that.
-    if not work.facts.is_positive(b) and (b.could_extract_minus_sign() or b.free_symbols & work.variables):
+    if not work.facts.is_positive(b) and (
+        b.could_extract_minus_sign() or b.free_symbols & work.variables
+    ):
         work.require(a)
-        ends = (power(x, a) * special.hyp1f1(a, a + 1, -b * x) / a if x != 0 else 0 for x in (upper, lower))
+        ends = (
+            power(x, a) * special.hyp1f1(a, a + 1, -b * x) / a if x != 0 else 0
+            for x in (upper, lower)
+        )
         return next(ends) - next(ends)
     work.require(b)
     if lower == 0:
@@ -127,7 +132,9 @@ def gaussian(p: Problem, work: Work) -> sp.Expr | None:
 
     def edges(n: int) -> sp.Expr:
         edge = x**n * call(sp.exp, b * x - a * x**2)
-        top, bottom = (0 if end.is_infinite else substitute(edge, {x: end}) for end in (upper, lower))
+        top, bottom = (
+            0 if end.is_infinite else substitute(edge, {x: end}) for end in (upper, lower)
+        )
         return top - bottom
 
     mass = beyond(lower) - beyond(upper)
@@ -140,6 +147,28 @@ def gaussian(p: Problem, work: Work) -> sp.Expr | None:
     return moments[-1]
 
 
+@rule("Gaussian kernel with a normal distribution function")
+def skew_normal(p: Problem, work: Work) -> sp.Expr | None:
+    x, others = p.x, [base for base in p.powers if base != p.x]
+    if len(others) != 1 or not isinstance(others[0], sp.erfc | sp.erf) or p.powers[others[0]] != 1:
+        return None
+    line = coefficients(others[0].args[0], x) or []
+    quadratic = x**2 in p.in_exponent and set(p.in_exponent) <= {x, x**2}
+    if not (
+        quadratic
+        and len(line) == 2
+        and p.limits == (-sp.oo, sp.oo)
+        and is_small_integer(p.shape, 1)
+    ):
+        return None
+    a, b = -p.in_exponent[x**2], sp.Dummy(real=True)
+    work.require(a)
+    # A normal variable's error function averages to an error function; powers of x come from b.
+    averaged = others[0].func((line[0] + line[1] * b / (2 * a)) / sp.sqrt(1 + line[1] ** 2 / a))
+    tilted = sp.sqrt(sp.pi / a) * sp.exp(b**2 / (4 * a)) * averaged
+    return substitute(tilted.diff(b, p.shape - 1), {b: -p.rate})
+
+
 def _complement(p: Problem) -> tuple[Linear | None, list[Linear]]:
     """The factor that vanishes at x = 1, and the other linear ones."""
     found = next((line for line in p.linear if is_zero(line.intercept + line.slope)), None)
@@ -149,7 +178,9 @@ def _complement(p: Problem) -> tuple[Linear | None, list[Linear]]:
 def _beta_parameters(p: Problem, work: Work) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """a, b and the constant c in c x^(a-1) (1-x)^(b-1), which must be integrable on (0, 1)."""
     line, _ = _complement(p)
-    b, constant = (line.exponent + 1, power(line.intercept, line.exponent)) if line else (sp.S.One, 1)
+    b, constant = (
+        (line.exponent + 1, power(line.intercept, line.exponent)) if line else (sp.S.One, 1)
+    )
     work.converges_if(p.shape, _AT_ZERO)
     work.converges_if(b, _AT_ZERO)
     return p.shape, b, constant
@@ -202,7 +233,10 @@ def bessel(p: Problem, work: Work) -> sp.Expr | None:
     z = 2 * sp.sqrt(b) * sp.sqrt(c)
     function = sp.besselk(order, z)
     if is_small_integer(n := abs(order) - sp.S.Half, 0):
-        terms = (sp.factorial(n + k) / (sp.factorial(k) * sp.factorial(n - k) * (2 * z) ** k) for k in range(n + 1))
+        terms = (
+            sp.factorial(n + k) / (sp.factorial(k) * sp.factorial(n - k) * (2 * z) ** k)
+            for k in range(n + 1)
+        )
         function = sp.sqrt(sp.pi / (2 * z)) * call(sp.exp, -z) * sp.Add(*terms)
     return 2 * power(c / b, order / 2) * function
 
@@ -291,6 +325,7 @@ KERNELS: list[Kernel] = [
     gamma_kernel,
     incomplete_gamma,
     gaussian,
+    skew_normal,
     beta_kernel,
     kummer,
     beta_prime,

@@ -13,6 +13,7 @@ from derive.calculus.powers import factors_of, opened
 from derive.calculus.quotient import coefficients, multiplied_out
 from derive.calculus.work import Work
 from derive.notation.construct import call, is_small_integer, power
+from derive.notation.inert import Integral
 from derive.notation.statements import Range
 
 Solve = Callable[[sp.Expr, Range], sp.Expr]
@@ -52,7 +53,7 @@ class Problem:
 
     @property
     def integral(self) -> sp.Integral:
-        return sp.Integral(self.integrand, self.span.limits)
+        return Integral(self.integrand, self.span.limits)
 
     @property
     def shape(self) -> sp.Expr:
@@ -76,32 +77,37 @@ class Problem:
 
     def has_form(self, linear: int = 0, exponent: tuple[sp.Expr, ...] = ()) -> bool:
         """A power of x, so many linear factors, and just these terms in the exponent."""
-        return (
-            len(self.linear) == linear == len(self.powers) - (self.x in self.powers)
-            and set(self.in_exponent) == set(exponent)
-        )
+        return len(self.linear) == linear == len(self.powers) - (self.x in self.powers) and set(
+            self.in_exponent
+        ) == set(exponent)
 
     @cached_property
     def sums(self) -> list[sp.Expr]:
         """The bases that can be multiplied out."""
-        return [b for b, n in self.powers.items() if b.is_Add and is_small_integer(n, 1) and n <= 12]
+        return [
+            b for b, n in self.powers.items() if b.is_Add and is_small_integer(n, 1) and n <= 12
+        ]
 
     @cached_property
     def logs(self) -> list[sp.Expr]:
         """The logarithms that stand to a whole power."""
-        return [b for b, n in self.powers.items() if isinstance(b, sp.log) and is_small_integer(n, 1)]
+        return [
+            b for b, n in self.powers.items() if isinstance(b, sp.log) and is_small_integer(n, 1)
+        ]
 
     @cached_property
     def core(self) -> list[sp.Expr]:
         """The bases that a substitution has to deal with."""
-        return [base for base in self.powers if base not in self.sums and base not in self.logs]
+        harmless = [*self.sums, *self.logs, *([self.x] if is_small_integer(self.shape, 1) else [])]
+        return [base for base in self.powers if base not in harmless]
 
 
 def take_apart(f: sp.Expr, span: Range, work: Work) -> tuple[sp.Expr, Problem]:
     """A constant, and the problem that is left."""
     x = span.variable
     f = f.replace(
-        lambda e: isinstance(e, sp.sinh | sp.cosh | sp.tanh) and e.has(x), lambda e: e.rewrite(sp.exp)
+        lambda e: isinstance(e, sp.sinh | sp.cosh | sp.tanh) and e.has(x),
+        lambda e: e.rewrite(sp.exp),
     )
     work.assume_real(f)
     fixed, varying = opened(f, work.facts, work.orient).as_independent(x, as_Add=False)
@@ -128,7 +134,11 @@ def _share_bases(powers: dict[sp.Expr, sp.Expr]) -> sp.Expr:
     """Give (-log x)^r and (log x)^3 one base, and return the sign that this takes out."""
     sign = sp.S.One
     for base in list(powers):
-        if -base in powers and powers[base].is_integer and (base.is_Add or not powers[-base].is_integer):
+        if (
+            -base in powers
+            and powers[base].is_integer
+            and (base.is_Add or not powers[-base].is_integer)
+        ):
             sign *= power(sp.S.NegativeOne, powers[base])
             powers[-base] += powers.pop(base)
     return sign

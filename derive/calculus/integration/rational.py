@@ -13,7 +13,9 @@ _HIGHEST_DEGREE = 6
 @rule("Partial fractions")
 def partial_fractions(p: Problem, work: Work) -> sp.Expr | None:
     x = p.x
-    if p.in_exponent or not all(n.is_Integer and base.is_polynomial(x) for base, n in p.powers.items()):
+    if p.in_exponent or not all(
+        n.is_Integer and base.is_polynomial(x) for base, n in p.powers.items()
+    ):
         return None
     number, factors = factors_of(p.integrand, irreducible=True)
     shapes = [(coefficients(base, x), n) for base, n in factors if base.has(x)]
@@ -23,7 +25,10 @@ def partial_fractions(p: Problem, work: Work) -> sp.Expr | None:
     poles = [(degree, n) for degree, n in degrees if n < 0]
     if not poles or sum(degree * abs(n) for degree, n in degrees) > 2 * _HIGHEST_DEGREE:
         return None
-    if any(degree > 2 or (degree == 2 and n < -1) for degree, n in poles) or len(p.integrand.free_symbols) > 4:
+    if (
+        any(degree > 2 or (degree == 2 and n < -1) for degree, n in poles)
+        or len(p.integrand.free_symbols) > 4
+    ):
         return None
     for base, n in factors:
         if n < 0 and base.has(x):
@@ -32,7 +37,9 @@ def partial_fractions(p: Problem, work: Work) -> sp.Expr | None:
     if growth >= -1 and any(end.is_infinite for end in p.limits):
         leading = number * sp.Mul(*((coefficients(b, x) or [b])[-1] ** n for b, n in factors))
         signs = {1 if end is sp.oo else (-1) ** (growth % 2) for end in p.limits if end.is_infinite}
-        error = Diverges("the integrand falls no faster than 1/x", signs.pop() if len(signs) == 1 else 0)
+        error = Diverges(
+            "the integrand falls no faster than 1/x", signs.pop() if len(signs) == 1 else 0
+        )
         raise error.scaled(work.facts.direction(leading))
     names = {part: sp.Dummy() for base in p.powers for part in _irrationals(base, x)}
     terms = sp.apart(p.integrand.xreplace(names), x).xreplace({v: k for k, v in names.items()})
@@ -56,7 +63,9 @@ def _require_no_zero(base: sp.Expr, p: Problem, work: Work) -> None:
         return
     side = work.facts.direction(base) or 1
     for end in p.limits:
-        work.require(side * terms[1] * sp.sign(end) if end.is_infinite else side * base.xreplace({p.x: end}))
+        work.require(
+            side * terms[1] * sp.sign(end) if end.is_infinite else side * base.xreplace({p.x: end})
+        )
 
 
 def _term(term: sp.Expr, p: Problem, work: Work) -> sp.Expr:
@@ -70,7 +79,9 @@ def _term(term: sp.Expr, p: Problem, work: Work) -> sp.Expr:
 
     def across(function: sp.Expr, at_infinity: sp.Expr) -> sp.Expr:
         lower, upper = (
-            at_infinity.xreplace({x: sp.sign(end)}) if end.is_infinite else function.xreplace({x: end})
+            at_infinity.xreplace({x: sp.sign(end)})
+            if end.is_infinite
+            else function.xreplace({x: end})
             for end in p.limits
         )
         return upper - lower

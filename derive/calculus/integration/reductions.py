@@ -14,8 +14,10 @@ from derive.calculus.ordering import points_inside, sign_between
 from derive.calculus.powers import factors_of, opened
 from derive.calculus.quotient import cancelled, coefficients, multiplied_out
 from derive.calculus.switches import resolved, switches
+from derive.calculus.tidy import merged_bases
 from derive.calculus.work import Diverges, NoMatch, Work
 from derive.notation.construct import is_small_integer, power, release, settle, substitute
+from derive.notation.inert import Integral
 from derive.notation.statements import Range
 
 Reduction = Callable[[Problem, Work, Solve], sp.Expr | None]
@@ -38,10 +40,12 @@ def over_pieces(pieces: Sequence[tuple[sp.Expr, Range]], solve: Solve) -> sp.Exp
     return total
 
 
-def _split(f: sp.Expr, pieces: list[tuple[sp.Expr, Range]], span: Range, work: Work, solve: Solve) -> sp.Expr:
+def _split(
+    f: sp.Expr, pieces: list[tuple[sp.Expr, Range]], span: Range, work: Work, solve: Solve
+) -> sp.Expr:
     pieces = [(g, part) for g, part in pieces if g != 0]
-    integrals = sp.Add(*(sp.Integral(g, part.limits) for g, part in pieces))
-    work.step("Split the range", sp.Integral(f, span.limits), integrals)
+    integrals = sp.Add(*(Integral(g, part.limits) for g, part in pieces))
+    work.step("Split the range", Integral(f, span.limits), integrals)
     return over_pieces(pieces, solve)
 
 
@@ -59,15 +63,24 @@ def by_cases(f: sp.Expr, span: Range, work: Work, solve: Solve) -> sp.Expr | Non
             raise NoMatch
         cuts += found
     parts = [Range(x, *ends) for ends in pairwise(points_inside(cuts, span, work))]
-    pieces = [(resolved(f, {g: sign_between(g, part, work) for g in tests}), part) for part in parts]
+    pieces = [
+        (resolved(f, {g: sign_between(g, part, work) for g in tests}), part) for part in parts
+    ]
     return _split(f, pieces, span, work, solve)
 
 
 def at_zero(p: Problem, work: Work, solve: Solve) -> sp.Expr | None:
     """Split a range that straddles zero, where powers of x are not one-to-one."""
     x, (lower, upper) = p.x, p.limits
-    straddles = all(end.is_infinite or work.facts.is_positive(gap) for end, gap in ((lower, -lower), (upper, upper)))
-    if not straddles or not (p.core or p.in_exponent) or (centre(p) is not None and x not in p.core):
+    straddles = all(
+        end.is_infinite or work.facts.is_positive(gap)
+        for end, gap in ((lower, -lower), (upper, upper))
+    )
+    if (
+        not straddles
+        or not (p.core or p.in_exponent)
+        or (centre(p) is not None and x not in p.core)
+    ):
         return None
     pieces = [(substitute(p.integrand, {x: -x}), Range(x, sp.S.Zero, -lower))]
     pieces.append((p.integrand, Range(x, sp.S.Zero, upper)))
@@ -85,7 +98,9 @@ def by_substitution(p: Problem, work: Work, solve: Solve) -> sp.Expr | None:
     return None
 
 
-def _substituted(p: Problem, change: Substitution, u: sp.Symbol, work: Work, solve: Solve) -> sp.Expr:
+def _substituted(
+    p: Problem, change: Substitution, u: sp.Symbol, work: Work, solve: Solve
+) -> sp.Expr:
     ends = [limit(change.forward, p.span, end, work) for end in p.limits]
     slope = opened(change.forward.diff(p.x), work.facts)
     side = work.orient(slope.as_independent(p.x, as_Add=False)[0]) and work.facts.direction(slope)
@@ -95,12 +110,22 @@ def _substituted(p: Problem, change: Substitution, u: sp.Symbol, work: Work, sol
     return _in_new_variable(p, f, Range(u, *ends[::side]), change.forward, work, solve)
 
 
-def _in_new_variable(p: Problem, f: sp.Expr, span: Range, forward: sp.Expr, work: Work, solve: Solve) -> sp.Expr:
-    ends = (end if end.is_infinite else cancelled(opened(end, work.facts)) for end in (span.lower, span.upper))
+def _in_new_variable(
+    p: Problem, f: sp.Expr, span: Range, forward: sp.Expr, work: Work, solve: Solve
+) -> sp.Expr:
+    ends = (
+        end if end.is_infinite else cancelled(opened(end, work.facts))
+        for end in (span.lower, span.upper)
+    )
     span = Range(span.variable, *ends)
     with work.within(span):
         constant, new = take_apart(f, span, work)
-    work.step("Substitute", p.integral, constant * new.integral, define=(span.variable, forward))
+    work.step(
+        "Substitute",
+        p.integral,
+        merged_bases(constant) * new.integral,
+        define=(span.variable, forward),
+    )
     return solve(constant * new.integrand, span)
 
 
@@ -134,7 +159,7 @@ def by_differentiation(p: Problem, work: Work, solve: Solve) -> sp.Expr | None:
     work.step(
         "The logarithm comes from differentiating by s at s = 0",
         p.integral,
-        sp.Subs(sp.Derivative(sp.Integral(f, p.span.limits), (s, order)), s, 0),
+        sp.Subs(sp.Derivative(Integral(f, p.span.limits), (s, order)), s, 0),
     )
     work.vanishing.append(s)
     try:
@@ -165,7 +190,9 @@ def term_by_term(p: Problem, work: Work, solve: Solve) -> sp.Expr | None:
         weights[form] = weights.get(form, 0) + weight
     if not 1 < len(weights) <= _MOST_TERMS:
         return None
-    integrals = (weight * sp.Integral(form * rest.integrand, p.span.limits) for form, weight in weights.items())
+    integrals = (
+        weight * Integral(form * rest.integrand, p.span.limits) for form, weight in weights.items()
+    )
     work.step("Integrate term by term", p.integral, sp.Add(*integrals))
     total, failures = sp.S.Zero, {}
     for form, weight in weights.items():
@@ -184,7 +211,9 @@ def _dominant(failures: dict[sp.Expr, Diverges], forms: list[sp.Expr], x: sp.Sym
     if len(errors) == 1 or {error.sign for error in errors} in ({1}, {-1}):
         return errors[0]
     degrees = {form: sp.S.Zero if form == 1 else release(form.as_base_exp()[1]) for form in forms}
-    if all(form == 1 or (form.as_base_exp()[0] == x and n.is_Rational) for form, n in degrees.items()):
+    if all(
+        form == 1 or (form.as_base_exp()[0] == x and n.is_Rational) for form, n in degrees.items()
+    ):
         lowest, *_, highest = sorted(forms, key=degrees.__getitem__)
         if (lowest in failures) != (highest in failures):
             return failures.get(lowest) or failures[highest]
@@ -197,15 +226,22 @@ def by_factoring(p: Problem, work: Work, solve: Solve) -> sp.Expr | None:
     for base, n in p.powers.items():
         number, factors = factors_of(base, irreducible=True)
         sides = [work.facts.direction(factor) for factor, _ in factors]
-        if len(factors) > 1 and all(sides) and not is_small_integer(n, 0) and work.facts.is_nonnegative(base):
+        if (
+            len(factors) > 1
+            and all(sides)
+            and not is_small_integer(n, 0)
+            and work.facts.is_nonnegative(base)
+        ):
             changed = True
             f *= power(abs(number), n)
-            f *= sp.Mul(*(power(side * b, m * n) for (b, m), side in zip(factors, sides, strict=True)))
+            f *= sp.Mul(
+                *(power(side * b, m * n) for (b, m), side in zip(factors, sides, strict=True))
+            )
         else:
             f *= power(base, n)
     if not changed:
         return None
-    work.step("Factor", p.integral, sp.Integral(f, p.span.limits))
+    work.step("Factor", p.integral, Integral(f, p.span.limits))
     return solve(f, p.span)
 
 

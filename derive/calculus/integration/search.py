@@ -70,7 +70,9 @@ class _Search:
 
     def _first_rule(self, problem: Problem) -> sp.Expr | None:
         work = self._work
-        rules = [partial(self._recognise, kernel, problem) for kernel in (*KERNELS, partial_fractions)]
+        rules = [
+            partial(self._recognise, kernel, problem) for kernel in (*KERNELS, partial_fractions)
+        ]
         rules += [partial(reduction, problem, work, self.solve) for reduction in REDUCTIONS]
         rules += [partial(self._recognise, kernel, problem) for kernel in LAST_RESORTS]
         return next((found for rule in rules if (found := work.attempt(rule)) is not None), None)

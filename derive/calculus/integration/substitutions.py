@@ -8,7 +8,7 @@ import sympy as sp
 from derive.calculus.integration.problem import Problem
 from derive.calculus.quotient import cancelled, coefficients, is_zero, multiplied_out
 from derive.calculus.work import Work
-from derive.notation.construct import call, power, release
+from derive.notation.construct import call, is_small_integer, power, release
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,15 @@ class Substitution:
 
 
 def substitutions(p: Problem, u: sp.Symbol, work: Work) -> Iterator[Substitution]:
-    for propose in (_logarithmic, _exponential, _shifted, _power, _scaled, _linear_factor):
+    for propose in (
+        _logarithmic,
+        _exponential,
+        _shifted,
+        _power,
+        _scaled,
+        _linear_factor,
+        _square_root,
+    ):
         if found := work.attempt(lambda propose=propose: propose(p, u, work)):  # type: ignore[misc]
             yield found
 
@@ -70,7 +78,11 @@ def _exponential(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
     weight, rate = min(found, key=lambda pair: abs((pair[1] / found[0][1]).as_coeff_Mul()[0]))
     weight = _size(weight, work)
     forward = weight * call(sp.exp, rate * x)
-    if work.orient(rate) > 0 and p.span.upper is sp.oo and not (p.span.lower.is_infinite or p.in_exponent.keys() - {x}):
+    if (
+        work.orient(rate) > 0
+        and p.span.upper is sp.oo
+        and not (p.span.lower.is_infinite or p.in_exponent.keys() - {x})
+    ):
         forward, weight, rate = 1 / forward, 1 / weight, -rate
     return Substitution(forward, (sp.log(u) - sp.log(weight)) / rate)
 
@@ -136,8 +148,16 @@ def _scaled(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
 
 def _linear_factor(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
     """u = c + dx, when that is the only base that cannot be multiplied out."""
-    core = [base for base in p.core if not (base == p.x and p.shape.is_Integer and p.shape > 0)]
-    lines = [line for line in p.linear if [line.base] == core]
+    lines = [line for line in p.linear if [line.base] == p.core]
     if not lines or p.in_exponent.keys() - {p.x} or not work.orient(lines[0].slope):
         return None
     return Substitution(lines[0].base, multiplied_out((u - lines[0].intercept) / lines[0].slope))
+
+
+def _square_root(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """u = √(c + dx), when that root is all that keeps the integrand from being rational."""
+    roots = [base for base, n in p.powers.items() if not n.is_Integer]
+    line = coefficients(roots[0], p.x) if len(roots) == 1 and not p.in_exponent else None
+    if not line or len(line) != 2 or not is_small_integer(2 * p.powers[roots[0]]):
+        return None
+    return Substitution(sp.sqrt(roots[0]), (u**2 - line[0]) / line[1])

@@ -150,7 +150,9 @@ def kummer(s: Series, work: Work) -> sp.Expr | None:
 def factorial_growth(s: Series, work: Work) -> sp.Expr | None:
     growing = len(s.upper) > len(s.lower) + 1 and all(map(work.facts.is_positive, s.upper))
     if growing:
-        raise Diverges("the terms grow like a factorial", 1 if work.facts.is_positive(s.z) else None)
+        raise Diverges(
+            "the terms grow like a factorial", 1 if work.facts.is_positive(s.z) else None
+        )
     return None
 
 

@@ -12,6 +12,7 @@ from derive.calculus.summation.kernels import KERNELS
 from derive.calculus.summation.term import Series, falling_coefficients, series_of, split_polynomial
 from derive.calculus.work import Diverges, NoMatch, Work
 from derive.notation.construct import call, is_small_integer, power, release, substitute
+from derive.notation.inert import Sum
 from derive.notation.statements import Range
 
 _MOST_TERMS = 40
@@ -33,7 +34,7 @@ def _written_out(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
     if not (count.is_Integer and count <= _MOST_TERMS):
         return None
     value = sp.Add(*(substitute(f, {span.variable: span.lower + j}) for j in range(count)))
-    work.step("Add the terms", sp.Sum(f, span.limits), value)
+    work.step("Add the terms", Sum(f, span.limits), value)
     return value
 
 
@@ -47,7 +48,7 @@ def _mirrored(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
     for index, (g, part) in enumerate(parts):
         with work.within(part, discrete=True):
             parts[index] = opened(g, work.facts), part
-    work.step("Sum outwards", sp.Sum(f, span.limits), sp.Add(*(sp.Sum(g, s.limits) for g, s in parts)))
+    work.step("Sum outwards", Sum(f, span.limits), sp.Add(*(Sum(g, s.limits) for g, s in parts)))
     try:
         return sp.Add(*(sum_by_rules(g, part, work) for g, part in parts))
     except Diverges as error:
@@ -66,7 +67,7 @@ def _polynomial(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
     value = sp.Add(
         *(c * sp.Mul(*(count - j for j in range(r + 1))) / (r + 1) for r, c in enumerate(weights))
     )
-    work.step("Sum of powers", sp.Sum(f, span.limits), value)
+    work.step("Sum of powers", Sum(f, span.limits), value)
     return value
 
 
@@ -99,12 +100,14 @@ def _zeta(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
         value = power(ratio, -shift) * call(sp.polylog, s, ratio)
     elif span.upper is sp.oo:
         if not work.assume(s - 1):
-            raise Diverges("the terms fall no faster than 1/k").scaled(work.facts.direction(constant))
+            raise Diverges("the terms fall no faster than 1/k").scaled(
+                work.facts.direction(constant)
+            )
         value = call(sp.zeta, s) if start == 1 else call(sp.zeta, s, start)
     else:
         order = () if s == 1 else (s,)
         value = call(sp.harmonic, span.upper + shift, *order) - call(sp.harmonic, start - 1, *order)
-    work.step("Zeta series", sp.Sum(f, span.limits), constant * value)
+    work.step("Zeta series", Sum(f, span.limits), constant * value)
     return constant * value
 
 
@@ -123,11 +126,13 @@ def _hypergeometric(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
     else:
         title, whole = _from(first, polynomial, term, k, work)
         value = whole - _from(span.upper + 1, polynomial, term, k, work)[1]
-    work.step(title, sp.Sum(f, span.limits), value)
+    work.step(title, Sum(f, span.limits), value)
     return value
 
 
-def _from(first: sp.Expr, polynomial: sp.Expr, term: sp.Expr, k: sp.Symbol, work: Work) -> tuple[str, sp.Expr]:
+def _from(
+    first: sp.Expr, polynomial: sp.Expr, term: sp.Expr, k: sp.Symbol, work: Work
+) -> tuple[str, sp.Expr]:
     """The sum from `first` to infinity, and the name of its kernel."""
     leading = substitute(term, {k: first})
     if leading == 0 or leading.has(sp.zoo, sp.nan):
@@ -194,7 +199,7 @@ def _extended(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
     if head.has(sp.zoo, sp.nan) or substitute(term, {k: start}).has(sp.zoo, sp.nan):
         return None
     whole = Range(k, start, span.upper)
-    work.step("Start earlier", sp.Sum(f, span.limits), sp.Sum(f, whole.limits) - head)
+    work.step("Start earlier", Sum(f, span.limits), Sum(f, whole.limits) - head)
     found = _hypergeometric(polynomial * term, whole, work)
     return None if found is None else found - head
 
@@ -217,17 +222,28 @@ def _term_by_term(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
         f = opened(as_gammas(f), work.facts)
     for factor in sp.Mul.make_args(f):
         base, exponent = factor.as_base_exp()
-        if base.is_Add and is_small_integer(exponent, 1) and base.has(k) and not coefficients(base, k):
+        if (
+            base.is_Add
+            and is_small_integer(exponent, 1)
+            and base.has(k)
+            and not coefficients(base, k)
+        ):
             sums *= factor
         else:
             rest *= factor
     terms = sp.Add.make_args(sp.expand_mul(sp.expand_multinomial(sums, deep=False), deep=False))
-    return _in_parts(f, [term * rest for term in terms], span, work) if 1 < len(terms) <= _MOST_TERMS else None
+    return (
+        _in_parts(f, [term * rest for term in terms], span, work)
+        if 1 < len(terms) <= _MOST_TERMS
+        else None
+    )
 
 
 def _in_parts(f: sp.Expr, parts: list[sp.Expr], span: Range, work: Work) -> sp.Expr:
     parts = [part for part in parts if part != 0]
-    work.step("Sum term by term", sp.Sum(f, span.limits), sp.Add(*(sp.Sum(g, span.limits) for g in parts)))
+    work.step(
+        "Sum term by term", Sum(f, span.limits), sp.Add(*(Sum(g, span.limits) for g in parts))
+    )
     try:
         return sp.Add(*(sum_by_rules(part, span, work) for part in parts))
     except Diverges:
@@ -250,12 +266,18 @@ def _rational(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
         work.require(span.lower + shift)
         ends = [(span.lower, -1)] + ([] if span.upper is sp.oo else [(span.upper + 1, 1)])
         for end, side in ends:
-            value += side * weight * (-1) ** order / sp.factorial(order) * call(sp.polygamma, order, end + shift)
+            value += (
+                side
+                * weight
+                * (-1) ** order
+                / sp.factorial(order)
+                * call(sp.polygamma, order, end + shift)
+            )
         residues += weight if order == 0 else 0
     if span.upper is sp.oo and not is_zero(residues):
         work.require(residues, "nonzero")
         raise Diverges("the terms fall no faster than 1/k").scaled(work.facts.direction(residues))
-    work.step("Partial fractions", sp.Sum(f, span.limits), value)
+    work.step("Partial fractions", Sum(f, span.limits), value)
     return value
 
 

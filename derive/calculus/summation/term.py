@@ -77,7 +77,9 @@ def series_of(term: sp.Expr, k: sp.Symbol, first: sp.Expr) -> Series:
     counts = {sp.S.One: 1}
     for parameter, n in rising:
         counts[argument(parameter)] = counts.get(argument(parameter), 0) + n
-    upper, lower = (tuple(a for a, n in counts.items() for _ in range(side * n)) for side in (1, -1))
+    upper, lower = (
+        tuple(a for a, n in counts.items() for _ in range(side * n)) for side in (1, -1)
+    )
     return Series(upper, lower, z)
 
 

@@ -1,0 +1,1 @@
+"""The public functions: one module a command, with the type of its result."""

@@ -1,0 +1,26 @@
+"""The edge of the public API, where every failure becomes one of the package's own errors."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+from derive.errors import InputError, NoAnswer
+from numeric import NotConverged, NumericError
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+def public(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    @wraps(function)
+    def guarded(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+        try:
+            return function(*args, **kwargs)
+        except NotConverged as error:
+            raise NoAnswer(f"no digits could be confirmed: {error}") from error
+        except NumericError as error:
+            raise NoAnswer(str(error)) from error
+        except RecursionError:
+            raise InputError("the formula is nested too deeply to work with") from None
+
+    return guarded

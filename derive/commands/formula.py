@@ -1,0 +1,121 @@
+"""A derived formula: its written forms, its value if it has one, and code that computes it."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from derive.calculus.codegen import languages
+from derive.calculus.codegen.printer import Routine
+from derive.calculus.definite import is_closed
+from derive.calculus.work import Step
+from derive.notation.construct import Held
+from derive.notation.printing import maths
+from derive.report import document
+from derive.report.result import Result
+from derive.written import Maths
+from numeric import Number
+
+
+@dataclass(frozen=True, repr=False)
+class Formula:
+    """`value` is None while a symbol is still free, and where the formula is undefined."""
+
+    value: Number | None
+    conditions: tuple[Maths, ...]
+    _expr: sp.Expr
+    _routine: Routine = field(compare=False)
+    _is_evaluated: bool
+
+    @cached_property
+    def _maths(self) -> Maths:
+        return maths(self._expr)
+
+    @property
+    def text(self) -> str:
+        """Plain maths, which any command reads back."""
+        return self._maths.text
+
+    @property
+    def latex(self) -> str:
+        return self._maths.latex
+
+    @property
+    def closed_form(self) -> bool:
+        return is_closed(self._expr)
+
+    @property
+    def sympy(self) -> sp.Expr:
+        """As a SymPy expression in real symbols, with numbers such as 10^6! left unevaluated."""
+        held = {number: sp.UnevaluatedExpr(number.value) for number in self._expr.atoms(Held)}
+        return self._expr.xreplace(held)
+
+    def code(self, language: str = "numpy") -> str:
+        """A self-contained function in numpy, mpmath, r or c. Its arguments are in name order."""
+        return languages.source([self._routine], language)
+
+    def function(self, backend: str = "numpy") -> Callable[..., Any]:
+        """That function, ready to call: on numpy (vectorised) or mpmath (at its precision)."""
+        return languages.function(self._routine, backend)
+
+    def to_dict(self) -> dict[str, object]:
+        value = {"value": self.value} if self._is_evaluated else {}
+        conditions = [condition.text for condition in self.conditions]
+        return {"text": self.text, "latex": self.latex, **value, "conditions": conditions}
+
+    def _entry(self, label: str, known: Iterable[Maths] = ()) -> document.Entry:
+        """As a line of a report, leaving out the conditions that are `known` from another."""
+        shown = self._maths if self.closed_form or self.value is None else None
+        value = None if self._expr.is_infinite else self.value
+        return document.Entry(label, shown, value, [c for c in self.conditions if c not in known])
+
+    def __repr__(self) -> str:
+        return self.text if self.value is None else f"{self.text} = {self.value}"
+
+    def _repr_latex_(self) -> str:
+        return self._maths._repr_latex_()
+
+
+@dataclass(frozen=True, repr=False)
+class FormulaResult(Result):
+    """The result of a command that derives formulas."""
+
+    steps: tuple[document.Step, ...] = field(kw_only=True)
+    conditions: tuple[Maths, ...] = field(kw_only=True)
+    """What had to be assumed, beyond what was given."""
+    _at: tuple[Maths, ...] = field(kw_only=True)
+
+    def _formulas(self) -> Sequence[Formula]:
+        raise NotImplementedError
+
+    def code(self, language: str = "numpy") -> str:
+        """A self-contained function for each formula, in numpy, mpmath, r or c."""
+        formulas = [f for f in self._formulas() if f.closed_form] or self._formulas()
+        return languages.source([formula._routine for formula in formulas], language)
+
+    def _shared(self) -> dict[str, object]:
+        return {
+            "conditions": [condition.text for condition in self.conditions],
+            "steps": [step.to_dict() for step in self.steps],
+        }
+
+    def _report(
+        self, title: str, *blocks: document.Block, common: bool = True
+    ) -> document.Document:
+        """The steps, then the blocks, then what they rest on."""
+        ending = [
+            document.Paragraph([lead, *document.listed(items), "."])
+            for lead, items in (
+                ("Valid for ", self.conditions * common),
+                ("Values are at ", self._at),
+            )
+            if items
+        ]
+        return document.Document(title, [document.Steps(self.steps), *blocks, *ending])
+
+
+def written(steps: Iterable[Step]) -> tuple[document.Step, ...]:
+    lines = (document.Step(step.rule, step.maths, step.aside) for step in steps)
+    return tuple(dict.fromkeys(lines))

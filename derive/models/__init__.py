@@ -1,0 +1,1 @@
+"""Short declarations on the engine."""

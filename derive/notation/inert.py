@@ -1,0 +1,33 @@
+"""Integrals, sums and products that SymPy leaves alone.
+
+SymPy would evaluate them in floating point whenever it wonders about a sign, which is slow, and
+unchecked. Only our own quadrature and summation give these a value.
+"""
+
+import sympy as sp
+
+
+class _Inert:
+    is_number = False
+
+    def _unknown(self, *_: object) -> None:
+        return None
+
+    _eval_is_zero = _eval_is_positive = _eval_is_negative = _eval_is_finite = _unknown
+    _eval_is_extended_positive = _eval_is_extended_negative = _eval_evalf = _unknown
+    _eval_is_extended_nonnegative = _eval_is_extended_nonpositive = _unknown
+
+
+class Integral(_Inert, sp.Integral):
+    pass
+
+
+class Sum(_Inert, sp.Sum):
+    pass
+
+
+class Product(_Inert, sp.Product):
+    pass
+
+
+OPERATORS = (sp.Integral, sp.Sum, sp.Product)

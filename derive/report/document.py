@@ -1,0 +1,90 @@
+"""What a report is made of. A result describes itself in these terms; each format draws them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derive.written import Maths
+from numeric import Number
+
+Cell = Number | Maths | str | None
+"""A string is always text, never markup."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a derivation. `aside` is a substitution that it makes, or a range it holds on."""
+
+    rule: str
+    maths: Maths
+    aside: Maths | None = None
+
+    def to_dict(self) -> dict[str, object]:
+        rule = f"{self.rule}: {self.aside.text}" if self.aside else self.rule
+        return {"rule": rule, "text": self.maths.text, "latex": self.maths.latex}
+
+
+@dataclass(frozen=True)
+class Steps:
+    steps: Sequence[Step]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A named result: its formula, its value, or both, and the conditions under which it holds."""
+
+    label: str
+    maths: Maths | None = None
+    value: Number | None = None
+    conditions: Sequence[Maths] = ()
+
+
+@dataclass(frozen=True)
+class Entries:
+    entries: Sequence[Entry]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`spanner` stands over all the columns but the first."""
+
+    caption: str
+    headers: Sequence[Cell]
+    rows: Sequence[Sequence[Cell]]
+    spanner: str = ""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    parts: Sequence[str | Maths]
+
+
+Block = Steps | Entries | Table | Paragraph
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Curve:
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    style: str = "line"
+    """line, dashed, area or stems"""
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: Maths | str
+    y_label: Maths | str
+    curves: Sequence[Curve]
+    title: str = ""
+    log_y: bool = False
+
+
+def listed(items: Sequence[Maths]) -> list[str | Maths]:
+    """The items with commas between them."""
+    return [part for item in items for part in (", ", item)][1:]

@@ -1,0 +1,45 @@
+"""A document as Markdown with $ maths, as GitHub and Pandoc read it."""
+
+import re
+from collections.abc import Iterable
+
+from derive.report import tex
+from derive.report.document import Block, Cell, Document, Entries, Paragraph, Steps, listed
+from derive.written import Maths
+
+
+def render(document: Document) -> str:
+    return "\n\n".join([f"## {_inline(document.title)}", *map(_block, document.blocks)]) + "\n"
+
+
+def _inline(*parts: Cell) -> str:
+    return "".join(
+        f"${part.latex}$"
+        if isinstance(part, Maths)
+        else re.sub(r"([\\`*_\[\]<>|$&#])", r"\\\1", "undefined" if part is None else str(part))
+        for part in parts
+    )
+
+
+def _row(cells: Iterable[Cell]) -> str:
+    return "| " + " | ".join(map(_inline, cells)) + " |"
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Paragraph):
+        return _inline(*block.parts)
+    if isinstance(block, Steps):
+        return "\n\n".join(
+            f"{index}. {_inline(step.rule, *((': ', step.aside) if step.aside else ()))}\n\n"
+            f"    $${step.maths.latex}$$"
+            for index, step in enumerate(block.steps, 1)
+        )
+    if isinstance(block, Entries):
+        return "\n".join(
+            f"- **{_inline(entry.label)}**: ${' = '.join(tex.entry_sides(entry))}$"
+            + (_inline(" for ", *listed(entry.conditions)) if entry.conditions else "")
+            for entry in block.entries
+        )
+    caption = _inline(block.caption, f" Columns: {block.spanner.lower()}." if block.spanner else "")
+    rule = "|" + " ---: |" * len(block.headers)
+    return "\n".join([caption, "", _row(block.headers), rule, *map(_row, block.rows)])

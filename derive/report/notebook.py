@@ -1,0 +1,47 @@
+"""A document as one block of maths, which is all the LaTeX that Jupyter can show."""
+
+from collections.abc import Iterable, Iterator
+
+from derive.report import tex
+from derive.report.document import Block, Cell, Document, Entries, Paragraph, Steps, listed
+from derive.written import Maths
+
+
+def render(document: Document) -> str:
+    lines = [rf"\textbf{{{tex.escaped(document.title)}}}"]
+    lines += [line for block in document.blocks for line in _lines(block)]
+    return r"$\begin{array}{l}" + r" \\[4pt] ".join(lines) + r"\end{array}$"
+
+
+def _inline(*parts: Cell) -> str:
+    return " ".join(
+        rf"\text{{{tex.escaped(part)}}}"
+        if isinstance(part, str)
+        else part.latex
+        if isinstance(part, Maths)
+        else tex.number(part)
+        for part in parts
+    )
+
+
+def _row(cells: Iterable[Cell]) -> str:
+    return " & ".join(map(_inline, cells)) + r" \\ "
+
+
+def _lines(block: Block) -> Iterator[str]:
+    if isinstance(block, Paragraph):
+        yield _inline(*block.parts)
+    elif isinstance(block, Steps):
+        for index, step in enumerate(block.steps, 1):
+            yield _inline(f"{index}. {step.rule}", *((": ", step.aside) if step.aside else ()))
+            yield rf"\qquad \displaystyle {step.maths.latex}"
+    elif isinstance(block, Entries):
+        for entry in block.entries:
+            conditions = (
+                r" \quad " + _inline("for ", *listed(entry.conditions)) if entry.conditions else ""
+            )
+            yield rf"{_inline(entry.label + ': ')} \displaystyle {' = '.join(tex.entry_sides(entry))}{conditions}"
+    else:
+        yield _inline(block.caption)
+        body = _row(block.headers) + r"\hline " + "".join(map(_row, block.rows))
+        yield rf"\begin{{array}}{{{'r' * len(block.headers)}}}{body}\end{{array}}"

@@ -1,0 +1,77 @@
+"""What every command returns."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+
+from derive.errors import InputError
+from derive.report.document import Document, Panel
+from derive.report.files import write_atomically
+from derive.report.formats import FORMATS, format_of
+from numeric import Number
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    """How ambiguous input was read, and anything else that the user should know."""
+
+    def to_dict(self) -> dict[str, object]:
+        """The JSON form, with numbers as confirmed decimals."""
+        raise NotImplementedError
+
+    def _document(self) -> Document:
+        raise NotImplementedError
+
+    def _panels(self) -> Sequence[Panel]:
+        raise InputError("this result has no plot")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The notes, and a line for each number that has fewer digits than were asked for."""
+        return (*self.notes, *dict.fromkeys(_shortfalls("the result", self.to_dict())))
+
+    def render(self, format: str = "table", standalone: bool = False) -> str:
+        """As table, json, csv, markdown or latex. A standalone one is a whole LaTeX document."""
+        if format not in FORMATS:
+            raise InputError(f"the format is one of {', '.join(FORMATS)}, not {format!r}")
+        if standalone and format != "latex":
+            raise InputError("--standalone makes a LaTeX document; add --format latex")
+        module = import_module(f"derive.report.{FORMATS[format].module}")
+        text: str = module.render(self.to_dict() if FORMATS[format].is_data else self._document())
+        return module.standalone(text) if standalone else text
+
+    def save(
+        self, path: str | PathLike[str], format: str | None = None, standalone: bool = False
+    ) -> None:
+        """Write a file, whole or not at all, in the format that its extension names."""
+        text = self.render(format_of(Path(path), format), standalone)
+        write_atomically({Path(path): text.encode()})
+
+    def plot(self, path: str | PathLike[str]) -> None:
+        """Write a PNG, SVG or PDF picture."""
+        write_atomically({Path(path): self._picture(Path(path))})
+
+    def _picture(self, path: Path) -> bytes:
+        return import_module("derive.report.plot").draw(self._panels(), path)
+
+    def __repr__(self) -> str:
+        return self.render().rstrip()
+
+    def _repr_latex_(self) -> str:
+        return import_module("derive.report.notebook").render(self._document())
+
+
+def _shortfalls(name: str, value: object) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _shortfalls(name if key == "value" else key, item)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _shortfalls(name, item)
+    elif isinstance(value, Number) and value.digits == 0:
+        yield f"{name} is printed as 0: it is within {value.error:e} of zero, but not proved to be zero"
+    elif isinstance(value, Number) and value.digits < value.asked:
+        yield f"only {value.digits} of the {value.asked} digits of {name} could be confirmed; no more are printed"

@@ -1,0 +1,118 @@
+"""A document for the terminal. Long lines are left for the terminal to wrap, never cut."""
+
+import io
+from collections.abc import Iterable
+from typing import TextIO
+
+from rich.console import Console
+from rich.text import Text
+
+from derive.report.document import Block, Cell, Document, Entries, Paragraph, Steps, Table, listed
+from derive.written import Maths
+from numeric import Number
+
+_WIDEST_ON_ONE_LINE = 88
+
+
+def render(document: Document) -> str:
+    buffer = io.StringIO()
+    _Writer(Console(file=buffer, color_system=None, force_jupyter=False), True).write(document)
+    return buffer.getvalue()
+
+
+def show(document: Document, stream: TextIO) -> None:
+    """In colour if the stream is a terminal, and in plain maths if it cannot carry Unicode."""
+    unicode = (getattr(stream, "encoding", None) or "utf-8").lower().startswith("utf")
+    _Writer(Console(file=stream, force_jupyter=False), unicode).write(document)
+
+
+class _Writer:
+    def __init__(self, console: Console, unicode: bool) -> None:
+        self._console, self._unicode = console, unicode
+
+    def write(self, document: Document) -> None:
+        lines = [Text(document.title, "bold")]
+        for block in document.blocks:
+            lines += [Text(), *self._block(block)]
+        for line in lines:
+            line.rstrip()
+        self._console.print(Text("\n").join(lines), soft_wrap=True)
+
+    def _text(self, *parts: Cell) -> str:
+        return "".join(
+            (part.unicode if self._unicode else part.text)
+            if isinstance(part, Maths)
+            else "undefined"
+            if part is None
+            else str(part)
+            for part in parts
+        )
+
+    def _block(self, block: Block) -> Iterable[Text]:
+        if isinstance(block, Paragraph):
+            return [Text(self._text(*block.parts))]
+        if isinstance(block, Steps):
+            return self._steps(block)
+        return self._entries(block) if isinstance(block, Entries) else self._table(block)
+
+    def _steps(self, block: Steps) -> Iterable[Text]:
+        for index, step in enumerate(block.steps, 1):
+            aside = self._text(": ", step.aside) if step.aside else ""
+            yield Text(f"{index:>3}. {step.rule}{aside}", "cyan")
+            yield Text(f"       {self._text(step.maths)}")
+
+    def _entries(self, block: Entries) -> Iterable[Text]:
+        width = max(len(entry.label) for entry in block.entries)
+        for entry in block.entries:
+            sides = [self._text(side) for side in (entry.maths, entry.value) if side is not None]
+            sides = list(
+                dict.fromkeys(
+                    side.replace("−", "-") if side[1:].isdigit() else side for side in sides
+                )
+            )
+            pieces = [
+                Text(" = " * bool(i) + side, "bold")
+                for i, side in enumerate(sides or ["undefined"])
+            ]
+            if entry.conditions:
+                pieces.append(Text(self._text("   for ", *listed(entry.conditions)), "yellow"))
+            line = Text(f"  {entry.label:<{width}}  ") + pieces[0]
+            for piece in pieces[1:]:
+                if len(line) + len(piece) > _WIDEST_ON_ONE_LINE:
+                    yield line
+                    line = Text(" " * (width + 3))
+                line += piece
+            yield line
+
+    def _table(self, block: Table) -> Iterable[Text]:
+        headers = [self._text(header) for header in block.headers]
+        columns = [self._aligned(column) for column in zip(*block.rows, strict=True)]
+        widths = [
+            max(len(header), len(column[0]))
+            for header, column in zip(headers, columns, strict=True)
+        ]
+
+        def line(cells: Iterable[str]) -> str:
+            return "  " + "   ".join(
+                cell.center(width) for cell, width in zip(cells, widths, strict=True)
+            )
+
+        yield Text(block.caption)
+        yield Text()
+        if block.spanner:
+            yield Text(" " * (widths[0] + 5) + block.spanner, "bold")
+        yield Text(line(headers), "bold")
+        yield Text(
+            "  " + ("─" if self._unicode else "-") * (sum(widths) + 3 * len(widths) - 3), "dim"
+        )
+        yield Text("\n".join(line(row).rstrip() for row in zip(*columns, strict=True)))
+
+    def _aligned(self, column: Iterable[Cell]) -> list[str]:
+        """Padded to one width, with the decimal points in line."""
+        halves = []
+        for cell in column:
+            text = self._text(cell)
+            cut = len(text.split(".")[0].split("e")[0]) if isinstance(cell, Number) else len(text)
+            halves.append((text[:cut], text[cut:]))
+        left, right = (max(len(half[side]) for half in halves) for side in (0, 1))
+        return [whole.rjust(left) + rest.ljust(right) for whole, rest in halves]
