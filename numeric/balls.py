@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
+from typing import TypeAlias
 
 from flint import arb, ctx, fmpq
 
 Function = Callable[[arb], arb]
-Real = int | float | str | Fraction | Decimal | arb | Callable[[], arb]
+Real: TypeAlias = int | float | str | Fraction | Decimal | arb | Callable[[], arb]
 """A number; a callable gives an irrational one afresh at each working precision."""
 
 BITS_PER_DIGIT = math.log2(10)

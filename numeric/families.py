@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from flint import arb
 
-from numeric.balls import Real, ball, bits_for, working_bits
+from numeric.balls import Real, ball, bits_for, current_digits, working_bits
 from numeric.distribution import Distribution
 from numeric.integrand import Integrand
 
@@ -101,3 +101,18 @@ class Gamma(Distribution):
                 if _is_accurate(tail, digits):
                     return tail
         return super()._tail(t, side, digits)
+
+
+def incomplete_gamma(shape: arb, x: arb, side: int) -> arb:
+    """The integral of t^(shape - 1) exp(-t) below (side -1) or above (side +1) x."""
+    if shape > _LARGE_SHAPE and x > 0 and x.is_finite():
+        return shape.gamma() * Gamma(shape)._tail(x.log(), side, current_digits())
+    return x.gamma_lower(shape) if side < 0 else x.gamma_upper(shape)
+
+
+def incomplete_beta(a: arb, b: arb, x: arb) -> arb:
+    """The integral of t^(a - 1) (1 - t)^(b - 1) from 0 to x."""
+    if a > 0 and b > 0 and a + b > _LARGE_SHAPE and 0 < x < 1:
+        beta, digits = Beta(a, b), current_digits()
+        return beta._mass(digits) * beta._tail((x / (1 - x)).log(), -1, digits)
+    return x.beta_lower(a, b)

@@ -111,6 +111,13 @@ def confirm(compute: Callable[[int], arb], digits: int, extra: int = 80) -> Numb
     """
     if digits < 1:
         raise ValueError("digits must be at least 1")
+    best = _best_effort(compute, digits, extra)
+    if best.digits == 0 and best.error > _scaled(1, -max(digits, _TIE_DIGITS)):
+        raise NotConverged(f"all that is known is that the value is within {best.error:e} of zero")
+    return best
+
+
+def _best_effort(compute: Callable[[int], arb], digits: int, extra: int) -> Number:
     best: Number | None = None
     guard = GUARD_DIGITS
     while True:
@@ -123,7 +130,7 @@ def confirm(compute: Callable[[int], arb], digits: int, extra: int = 80) -> Numb
                     return best
                 if digits <= GUARD_DIGITS:
                     raise
-                fewer = confirm(compute, max(GUARD_DIGITS, digits // 2), GUARD_DIGITS)
+                fewer = _best_effort(compute, max(GUARD_DIGITS, digits // 2), GUARD_DIGITS)
                 return Number(fewer, fewer.digits, digits, fewer.error)
             try:
                 best = Number.from_ball(value, digits)

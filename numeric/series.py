@@ -75,7 +75,7 @@ class _LongSum:
             return _size(self._term(k)) * (1 + k - self._first)
 
         heights: list[Callable[[Fraction], arb]] = [mass]
-        heights += [lambda t, g=g: _size(g(arb(self._index(t)))) for g in self._guides]  # type: ignore[misc]
+        heights += [lambda t, g=g: _size(g(arb(self._index(t)))) for g in self._guides]
         for height in heights:
             for peak in survey.find_peaks(cache(height), self._grid):
                 yield self._index(peak.centre)

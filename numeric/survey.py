@@ -28,7 +28,7 @@ def placement_bits(t: Fraction, width: Fraction | None = None) -> int:
 
 def precision_ladder(bits: int, t: Fraction, rungs: int) -> list[int]:
     """Precisions to try in turn; the last can hold 1 - exp(-|t|) apart from 1."""
-    return [bits, 2 * bits, 4 * bits, 8 * bits + int(min(abs(t), 30_000) * 3 / 2)][:rungs]
+    return [bits, 2 * bits, 4 * bits, 8 * bits + min(int(abs(t)), 30_000) * 3 // 2][:rungs]
 
 
 def is_resolved(value: arb) -> bool:

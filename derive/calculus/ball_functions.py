@@ -7,6 +7,7 @@ import sympy as sp
 from flint import acb, arb
 
 from derive.notation import special
+from numeric.families import incomplete_beta, incomplete_gamma
 
 NAN = arb(math.nan)
 
@@ -86,8 +87,8 @@ BALL_FUNCTIONS: dict[object, Callable[..., arb]] = {
     sp.harmonic: _harmonic,
     sp.zeta: arb.zeta,
     sp.polylog: lambda order, z: z.polylog(order),
-    sp.lowergamma: lambda a, x: x.gamma_lower(a),
-    sp.uppergamma: lambda a, x: x.gamma_upper(a),
+    sp.lowergamma: lambda a, x: incomplete_gamma(a, x, -1),
+    sp.uppergamma: lambda a, x: incomplete_gamma(a, x, 1),
     sp.expint: lambda order, x: x.expint(order),
     sp.Ei: arb.ei,
     sp.Si: arb.si,
@@ -101,7 +102,7 @@ BALL_FUNCTIONS: dict[object, Callable[..., arb]] = {
     special.hyp1f1: lambda a, b, z: z.hypgeom_1f1(a, b),
     special.hyp2f1: lambda a, b, c, z: z.hypgeom_2f1(a, b, c),
     special.hyperu: lambda a, b, z: z.hypgeom_u(a, b),
-    special.lowerbeta: lambda a, b, x: x.beta_lower(a, b),
+    special.lowerbeta: incomplete_beta,
 }
 
 BALL_CONSTANTS: dict[sp.Basic, Callable[[], arb]] = {

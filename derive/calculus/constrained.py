@@ -115,14 +115,16 @@ class TiltedFamily:
         bad = [end for end, side in ((lower, -1), (upper, 1)) if quadrature.diverges_towards(side)]
         poles = [end for end in bad if not end.is_infinite]
         if poles or len(bad) == 2:
+            tilt_text = plain(sp.exp(self.b * theta))
             reason = (
-                f"is not integrable at {plain(theta)} = {plain(poles[0])}, and exp(b*{plain(theta)}) is finite and positive there"
+                f"at {plain(theta)} = {plain(poles[0])}, where {tilt_text} is finite and positive"
                 if poles
-                else f"is not integrable at either end of the real line, and exp(b*{plain(theta)}) can damp only one"
+                else f"at either end of the real line, and {tilt_text} can damp only one"
             )
             raise NoAnswer(
-                f"no constrained prior has this or any mean: the Jeffreys prior, {plain(self.kernel)}, "
-                f"{reason}. Bound the range with --param, or use another parameter"
+                "no constrained prior has this or any mean: the Jeffreys prior, "
+                f"{plain(self.kernel)}, is not integrable {reason}. "
+                "Bound the range with --param, or use another parameter"
             )
 
     def moment(self, order: int, b: arb, digits: int) -> arb:
@@ -131,7 +133,11 @@ class TiltedFamily:
             closed = self._closed[order - 1]
             with working_bits(2 * bits_for(digits) + int(max(0, log2_size(b)))):
                 value = compiled(closed.expr, (self.b,))([b])
-                signs = [(c.kind, sign(ball_at(c.expr, {self.b: b}))) for c in closed.conditions]
+                signs = [
+                    (c.kind, sign(ball_at(c.expr, {self.b: b})))
+                    for c in closed.conditions
+                    if c.expr.has(self.b)
+                ]
             holds = all(side > 0 or (side and kind == "nonzero") for kind, side in signs)
             if holds and value.is_finite() and value.rel_accuracy_bits() > 3 * digits:
                 return value
@@ -146,6 +152,8 @@ class TiltedFamily:
 
     def exact_tilt(self, mean: sp.Expr) -> sp.Expr | None:
         """b as a formula, where the mean can be inverted or is that of the Jeffreys prior itself."""
+        if self._is_symmetric_about(mean):
+            return sp.S.Zero
         if not self._closed:
             return None
         first, facts = self._closed[0], self._work.facts
@@ -155,6 +163,14 @@ class TiltedFamily:
             if holds and is_zero(substitute(first.expr, {self.b: b}) - mean):
                 return b
         return None
+
+    def _is_symmetric_about(self, centre: sp.Expr) -> bool:
+        theta, lower, upper = self.parameter.limits
+        if not (self.parameter.is_finite and is_zero(lower + upper - 2 * centre)):
+            return False
+        with self._work.within(self.parameter):
+            mirrored = substitute(self.kernel, {theta: lower + upper - theta})
+            return is_closed(mirrored) and tidy(mirrored**2 - self.kernel**2, self._work.facts) == 0
 
     @cached_property
     def _inverted(self) -> list[Branch]:

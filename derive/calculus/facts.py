@@ -27,9 +27,24 @@ NONNEGATIVE, NONZERO, ANY = frozenset({0, 1}), frozenset({-1, 1}), frozenset({-1
 _ALLOWED = {"positive": POSITIVE, "nonnegative": NONNEGATIVE, "nonzero": NONZERO, "real": ANY}
 
 _ALWAYS_POSITIVE = (sp.exp, sp.cosh, sp.erfc, special.Phi)
-_SIGN_OF_ARGUMENT = (sp.sign, sp.sinh, sp.tanh, sp.atan, sp.asin, sp.asinh, sp.atanh, sp.erf)
+_SIGN_OF_ARGUMENT: tuple[type, ...] = (
+    sp.sign,
+    sp.sinh,
+    sp.tanh,
+    sp.atan,
+    sp.asin,
+    sp.asinh,
+    sp.atanh,
+    sp.erf,
+)
 _SIGN_OF_ARGUMENT += (sp.erfi, sp.erfinv)
-_POSITIVE_ON_POSITIVES = (sp.gamma, sp.beta, sp.lowergamma, sp.uppergamma, sp.besseli)
+_POSITIVE_ON_POSITIVES: tuple[type, ...] = (
+    sp.gamma,
+    sp.beta,
+    sp.lowergamma,
+    sp.uppergamma,
+    sp.besseli,
+)
 _POSITIVE_ON_POSITIVES += (special.lowerbeta, special.hyperu)
 _BOUNDS = {sp.sin: (-1, 1), sp.cos: (-1, 1), sp.erf: (-1, 1), sp.tanh: (-1, 1), sp.erfc: (0, 2)}
 _BOUNDS |= {special.Phi: (0, 1)}
@@ -223,7 +238,8 @@ class Facts:
         rows = []
         if term.func in _BOUNDS:
             strict = not isinstance(term, sp.sin | sp.cos)
-            rows += _between(term, *map(Fraction, _BOUNDS[term.func]), strict=strict)
+            low, high = map(Fraction, _BOUNDS[term.func])
+            rows += _between(term, low, high, strict)
         if isinstance(term, sp.atan | sp.atan2 | sp.asin | sp.acos):
             limit = sp.pi if isinstance(term, sp.atan2 | sp.acos) else sp.pi / 2
             rows += [_row(limit - term, True), _row(limit + term, True), *self._rows_of_term(sp.pi)]

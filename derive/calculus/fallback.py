@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 import time
+from functools import partial
 from typing import Literal
 
 import sympy as sp
@@ -97,16 +98,14 @@ def _named_hypergeometric(upper: sp.Tuple, lower: sp.Tuple, z: sp.Expr) -> sp.Ex
 def _first_case(cases: tuple[sp.Tuple, ...], work: Work) -> sp.Expr:
     """Turn the test of SymPy's main case into stated conditions."""
     for value, test in cases:
-        if not value.has(sp.Integral, sp.Sum, sp.I) and work.attempt(
-            lambda t=test: _assume(t, work)
-        ):  # type: ignore[misc]
+        if not value.has(sp.Integral, sp.Sum, sp.I) and work.attempt(partial(_assume, test, work)):
             return value
     raise NoMatch
 
 
 def _assume(test: sp.Basic, work: Work) -> bool | None:
     if isinstance(test, sp.Or):
-        return any(work.attempt(lambda arg=arg: _assume(arg, work)) for arg in test.args) or None  # type: ignore[misc]
+        return any(work.attempt(partial(_assume, arg, work)) for arg in test.args) or None
     if isinstance(test, sp.And):
         return all(_assume(arg, work) for arg in test.args) or None
     if not test.is_Relational:

@@ -68,7 +68,7 @@ def with_shifts_removed(expr: sp.Expr) -> sp.Expr:
 
 
 def _parts(function: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    return argument(function.args[-1]).as_coeff_Add()  # type: ignore[no-any-return]
+    return argument(function.args[-1]).as_coeff_Add()
 
 
 def _shifted(function: sp.Expr, shift: int) -> sp.Expr:

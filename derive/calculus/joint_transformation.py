@@ -63,7 +63,13 @@ def change_variables(
         applied("g", *maps),
         result,
     )
-    return Transformed(tuple(inverse for inverse, _, _ in parts), result, tuple(support), shared)
+    return Transformed(
+        tuple(inverse for inverse, _, _ in parts),
+        parts[0][0].jacobian,
+        result,
+        tuple(support),
+        shared,
+    )
 
 
 def _polar(

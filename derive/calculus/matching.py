@@ -67,10 +67,10 @@ class Match:
             ]
 
     def parameters(self, digits: int) -> list[Number]:
-        return [
-            confirm(lambda w, i=i: self._balls(w)[i], digits, self._prior.extra_digits)
-            for i in (0, 1)
-        ]  # type: ignore[misc]
+        def parameter(index: int) -> Number:
+            return confirm(lambda w: self._balls(w)[index], digits, self._prior.extra_digits)
+
+        return [parameter(0), parameter(1)]
 
     def exact_probabilities(self, levels: Sequence[Fraction], digits: int) -> list[Number]:
         """What the prior itself puts below the fit's quantile at each level."""

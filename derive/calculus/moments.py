@@ -88,7 +88,12 @@ class Moments:
         except Diverges as error:
             value = sp.oo if order.is_even else (error.sign or sp.nan) * sp.oo
             work.step("Diverges")
-        self.steps.append(Step(work.method(), (expectation(weight), value)))
+        self.steps.append(
+            Step(
+                work.method(),
+                (*([self._name(order)] if order.is_Integer else []), expectation(weight), value),
+            )
+        )
         return _Stage(value, work)
 
     def _finished(self, formula: sp.Expr, order: int | sp.Expr) -> Derived:
@@ -98,7 +103,15 @@ class Moments:
             return work.derived(formula)
         raw = {_raw_symbol(j): stage.expr for j, stage in self._stages.items()}
         expr = formula.xreplace(raw | {_COPIES: self._copies})
-        return work.derived(tidy(expr, work.facts) if is_closed(expr) else expr)
+        derived = work.derived(tidy(expr, work.facts) if is_closed(expr) else expr)
+        if size(derived.expr) < _SHORT and is_closed(expr):
+            return derived
+        names = {_raw_symbol(j): self._name(j) for j in self._stages}
+        return replace(derived, outline=formula.xreplace(names | {_COPIES: self._copies}))
+
+    def _name(self, order: sp.Expr) -> sp.Symbol:
+        wishes = " ".join(f"{letter}_{order if order.is_Integer else 'k'}" for letter in "mMR")
+        return self._stages[0].work.fresh(wishes, self._density, self._of, self._copies)
 
     def _unbounded(self, order: int) -> sp.Expr | None:
         """What a central moment is if the raw one of its order is not finite."""

@@ -28,7 +28,15 @@ from numeric.series import oscillating_tail, series
 _MOST_STEPS = 500
 _MOST_FACTORS = 100_000
 _DEEPEST = 2
-_SLOW = (special.hyp2f1, special.hyperu, special.lowerbeta, sp.polylog, sp.zeta, sp.besselk, sp.polygamma)
+_SLOW = (
+    special.hyp2f1,
+    special.hyperu,
+    special.lowerbeta,
+    sp.polylog,
+    sp.zeta,
+    sp.besselk,
+    sp.polygamma,
+)
 _zeros = lru_cache(maxsize=1000)(zeros)
 
 

@@ -39,7 +39,7 @@ def _points(facts: Facts, symbols: tuple[sp.Symbol, ...], count: int, wide: bool
         spread = 1 + attempt // 30 + (attempt // 2 % 4 if wide else 0)
         point: Sample = {}
         for index, x in enumerate(symbols):
-            ends = linear.bounds([row.at(point) for row in facts.rows], x)  # type: ignore[arg-type]
+            ends = linear.bounds([row.at(point) for row in facts.rows], x)
             side = -1 if (attempt + index * (attempt // 2)) % 2 else 1
             point[x] = _draw(generator, *ends, facts.is_integer(x), side, spread)
         if all(holds_at(condition, point) for condition in relevant):

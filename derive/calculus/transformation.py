@@ -42,6 +42,8 @@ class Transformed:
     """
 
     branches: tuple[Inverse, ...]
+    jacobian: sp.Expr
+    """At each point, that of the first branch to reach it."""
     density: sp.Expr
     support: tuple[Range, ...]
     constraints: tuple[Condition, ...] = ()
@@ -66,22 +68,28 @@ def change_variable(
     try:
         pieces = [_piece(density, part, y, h, work) for h, part in _monotone_pieces(g, span, work)]
         edges = in_order([end for p in pieces for end in (p.image.lower, p.image.upper)], work)
-        cells = [_cell(pieces, edges, index, y, work) for index in range(len(edges) - 1)]
+        cells = [
+            (_covering(pieces, cell, work), cell)
+            for cell in (Range(y, *ends) for ends in pairwise(edges))
+        ]
     except NoMatch:
         raise NoAnswer(
             f"could not find where {plain(g)} rises and falls, or its limits; "
             "narrow the range to where it is monotone, or say more with --assume"
         ) from None
-    cells = _joined([cell for cell in cells if cell[0] != 0], same_density=True)
-    if not cells:
+    densities = [(_total(covering, cell, work), cell) for covering, cell in cells]
+    densities = [(value, cell) for value, cell in densities if value != 0]
+    if not densities:
         raise NoAnswer("the density is zero on the whole range")
-    cases = [(value, y < part.upper) for value, part in cells[:-1]]
-    result = sp.Piecewise(*cases, (cells[-1][0], True))
+    result = _by_cases(densities)
     work.step(
         "Sum over the branches" if len(pieces) > 1 else "The new density", applied("g", y), result
     )
-    support = tuple(part for _, part in _joined(cells, same_density=False))
-    return Transformed(tuple(piece.inverse for piece in pieces), result, support)
+    jacobian = _by_cases(
+        [(covering[0].inverse.jacobian, cell) for covering, cell in cells if covering]
+    )
+    support = tuple(part for _, part in _joined([(sp.S.One, cell) for _, cell in densities]))
+    return Transformed(tuple(piece.inverse for piece in pieces), jacobian, result, support)
 
 
 def _require_few_turns(g: sp.Expr, x: sp.Symbol, work: Work) -> None:
@@ -171,24 +179,36 @@ def undoes(
     return bool(points)
 
 
-def _cell(
-    pieces: Sequence[_Piece], edges: list[sp.Expr], index: int, y: sp.Symbol, work: Work
-) -> tuple[sp.Expr, Range]:
-    def rank(end: sp.Expr) -> int:
-        return sum(compare(edge, end, work) > 0 for edge in edges)
+def _covering(pieces: Sequence[_Piece], cell: Range, work: Work) -> list[_Piece]:
+    return [
+        piece
+        for piece in pieces
+        if compare(piece.image.lower, cell.lower, work) >= 0
+        and compare(cell.upper, piece.image.upper, work) >= 0
+    ]
 
-    cell = Range(y, edges[index], edges[index + 1])
-    terms = [p.density for p in pieces if rank(p.image.lower) <= index < rank(p.image.upper)]
+
+def _total(covering: Sequence[_Piece], cell: Range, work: Work) -> sp.Expr:
+    if len(covering) == 1:
+        return covering[0].density
     with work.within(cell):
-        return (terms[0] if len(terms) == 1 else tidy(sp.Add(*terms), work.facts)), cell
+        return tidy(sp.Add(*(piece.density for piece in covering)), work.facts)
 
 
-def _joined(cells: list[tuple[sp.Expr, Range]], same_density: bool) -> list[tuple[sp.Expr, Range]]:
+def _joined(cells: list[tuple[sp.Expr, Range]]) -> list[tuple[sp.Expr, Range]]:
+    """Neighbours with one formula, as one."""
     joined = cells[:1]
     for value, part in cells[1:]:
         last_value, last = joined[-1]
-        if last.upper == part.lower and (value == last_value or not same_density):
+        if last.upper == part.lower and value == last_value:
             joined[-1] = value, Range(part.variable, last.lower, part.upper)
         else:
             joined.append((value, part))
     return joined
+
+
+def _by_cases(cells: list[tuple[sp.Expr, Range]]) -> sp.Expr:
+    *first, (last, _) = _joined(cells)
+    return sp.Piecewise(
+        *((value, part.variable < part.upper) for value, part in first), (last, True)
+    )

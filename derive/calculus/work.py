@@ -70,6 +70,8 @@ class Derived:
     facts: Facts
     definition: sp.Expr | None = None
     """The integral or sum that it came from, for points where the formula reads 0/0."""
+    outline: sp.Expr | None = None
+    """A long formula in terms of symbols that the steps define, for reading."""
 
 
 @dataclass

@@ -28,6 +28,7 @@ class Formula:
     _expr: sp.Expr
     _routine: Routine = field(compare=False)
     _is_evaluated: bool
+    _outline: sp.Expr | None = None
 
     @cached_property
     def _maths(self) -> Maths:
@@ -68,6 +69,7 @@ class Formula:
     def _entry(self, label: str, known: Iterable[Maths] = ()) -> document.Entry:
         """As a line of a report, leaving out the conditions that are `known` from another."""
         shown = self._maths if self.closed_form or self.value is None else None
+        shown = shown if self._outline is None else maths(self._outline)
         value = None if self._expr.is_infinite else self.value
         return document.Entry(label, shown, value, [c for c in self.conditions if c not in known])
 

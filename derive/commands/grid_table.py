@@ -11,7 +11,6 @@ from derive.commands.table_result import Row, Table
 from derive.errors import InputError
 from derive.notation.construct import substitute
 from derive.notation.printing import maths, plain
-from derive.notation.statements import Range
 from derive.report import document
 from derive.written import Maths
 from numeric import Divergent, Number, Undefined
@@ -43,10 +42,10 @@ def grid_table(request: Request, expr: str, vary: Texts | None) -> Table:
         | {"value": _cell(substitute(f, dict(zip(axes, point, strict=True))), request.digits)}
         for point in product(*axes.values())
     ]
-    headers = [*map(maths, axes), "value"]
+    headers: list[document.Cell] = [*map(maths, axes), "value"]
     lead: list[str | Maths] = ["Values of ", maths(whole)]
     lead += [" at ", *document.listed(request.at)] if request.at else []
-    blocks = [
+    blocks: list[document.Block] = [
         document.Paragraph([*lead, "."]),
         document.Table("The formula's values.", headers, [list(row.values()) for row in rows]),
     ]
@@ -59,20 +58,17 @@ def grid_table(request: Request, expr: str, vary: Texts | None) -> Table:
 
 
 def _axis(request: Request, text: str) -> tuple[sp.Symbol, list[sp.Expr]]:
-    head, tail = request.reader.grid(text)
-    numbers = [head.lower, head.upper, tail or sp.S.One] if isinstance(head, Range) else tail
+    x, numbers, stepped = request.reader.grid(text)
     if any(number.free_symbols or number.is_infinite for number in numbers):
         raise InputError(f"--vary needs finite numbers, and {text} has others")
-    if not isinstance(head, Range):
-        return head, numbers
+    if not stepped:
+        return x, numbers
     lower, upper, step = numbers
-    if tail == 0 or (upper - lower) / step < 0:
+    if step == 0 or (upper - lower) / step < 0:
         raise InputError(f"the step in {text} does not lead from its start to its end")
     if (upper - lower) / step >= MOST_ROWS:
         raise InputError(f"a table may have at most {MOST_ROWS:,} rows")
-    return head.variable, [
-        lower + i * step for i in range(int(sp.floor((upper - lower) / step)) + 1)
-    ]
+    return x, [lower + i * step for i in range(int(sp.floor((upper - lower) / step)) + 1)]
 
 
 def _cell(expr: sp.Expr, digits: int) -> Number | None:

@@ -41,7 +41,7 @@ class Branch:
 
 @dataclass(frozen=True, repr=False)
 class NewDensity(FormulaResult):
-    """`density` sums over the branches; `jacobian` is that of the first.
+    """`density` sums over the branches; `jacobian` is that of the first to reach the point.
 
     It lives where each variable is in one of its `support` intervals and the `constraints` hold,
     and its value is zero elsewhere.
@@ -78,7 +78,7 @@ class NewDensity(FormulaResult):
         }
 
     def _document(self) -> Document:
-        alike = all(branch.jacobian.text == self.jacobian.text for branch in self.branches)
+        alike = len({branch.jacobian.text for branch in self.branches}) == 1
         entries = [self.jacobian._entry("Jacobian" if alike else "first Jacobian", self.conditions)]
         entries += [self.density._entry("density", self.conditions), *self._lines]
         return self._report("Change of variable", Entries(entries))
@@ -160,7 +160,7 @@ def transform(
     shown = [maths(item) for item in (*support, *constraints)]
     result = formula("density", found.density, inside)
     return NewDensity(
-        branches[0].jacobian,
+        formula("jacobian", found.jacobian),
         result,
         tuple(
             Extent(plain(s.variable), formula("lower", s.lower), formula("upper", s.upper))

@@ -68,7 +68,7 @@ def prior_table(
             formula,
         )
     steps = written(found.work.steps)
-    blocks = [document.Steps(steps), *tables]
+    blocks: list[document.Block] = [document.Steps(steps), *tables]
 
     def draw() -> list[document.Panel]:
         means = [m for m in asked or maker.default_means(_PLOTTED) if m not in span.limits]

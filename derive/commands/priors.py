@@ -124,8 +124,10 @@ def prior(
         )
         expr, constants = _constrained_density(constrained, found)
     else:
-        expr, proper = _jeffreys_density(request, found)
-    shown = request.formula("density", replace(found.jeffreys, expr=expr, definition=None), constants=constants)
+        expr, proper = _normalised(kernel_at(request, found), found)
+    shown = request.formula(
+        "density", replace(found.jeffreys, expr=expr, definition=None), constants=constants
+    )
 
     def draw() -> Panel:
         if constrained:
@@ -138,8 +140,8 @@ def prior(
         request.formula("stabiliser", stabiliser),
         shown,
         proper,
-        constrained and constrained.b(digits),
-        constrained and credibility.summarise(constrained.distribution(digits), digits),
+        constrained.b(digits) if constrained else None,
+        credibility.summarise(constrained.distribution(digits), digits) if constrained else None,
         credibility,
         constrained.family.b.name if constrained else "b",
         draw,
@@ -159,11 +161,14 @@ def _constrained_density(
         constrained.b(1)
         return expr, {family.b: lambda: constrained.b_ball(current_digits())}
     found.work.step("Solve for the mean", family.b, constrained.exact_b)
+    if constrained.exact_b == 0:
+        return _normalised(family.kernel, found)[0], {}
     return tidy(substitute(expr, {family.b: constrained.exact_b}), found.jeffreys.facts), {}
 
 
-def _jeffreys_density(request: Request, found: Information) -> tuple[sp.Expr, bool | None]:
-    root, span, facts = kernel_at(request, found), found.parameter, found.jeffreys.facts
+def _normalised(root: sp.Expr, found: Information) -> tuple[sp.Expr, bool | None]:
+    """The Jeffreys prior's density, and whether it is proper."""
+    span, facts = found.parameter, found.jeffreys.facts
     kernel = opened(root, facts).as_independent(span.variable, as_Add=False)[1]
     quiet = found.work.branch()
     quiet.budget = Budget(0)

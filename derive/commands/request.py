@@ -256,6 +256,7 @@ class Request:
             expr,
             Routine(name, guarded, facts, comments, decimals),
             evaluated,
+            derived.outline and substitute(derived.outline, {} if evaluated else self.values),
         )
 
     @property

@@ -16,7 +16,15 @@ from derive.notation.inert import OPERATORS
 _LARGE = 30
 _LARGE_ORDER = 6
 _MOST_BITS = 2000
-_GROWING = (sp.gamma, sp.loggamma, sp.factorial, sp.factorial2, sp.binomial, sp.beta, sp.polygamma)
+_GROWING: tuple[type, ...] = (
+    sp.gamma,
+    sp.loggamma,
+    sp.factorial,
+    sp.factorial2,
+    sp.binomial,
+    sp.beta,
+    sp.polygamma,
+)
 _GROWING += (sp.harmonic, sp.zeta, sp.RisingFactorial, sp.FallingFactorial)
 _EXPANDING = (sp.lowergamma, sp.uppergamma, sp.expint, sp.polylog)
 
@@ -126,7 +134,7 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
     if not expr.args:
         return expr
     if isinstance(expr, OPERATORS):
-        inner, limits = dict(values), []
+        inner, limits = dict(values), list[tuple[sp.Expr, ...]]()
         for variable, *ends in reversed(expr.limits):
             limits.insert(0, (variable, *(substitute(end, inner) for end in ends)))
             inner.pop(variable, None)

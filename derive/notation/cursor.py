@@ -67,6 +67,5 @@ class Cursor:
     def unexpected(self, wanted: str) -> ReadError:
         if self.token.kind == "stop":
             return self.error(f"the text ends where {wanted} should follow")
-        return self.error(
-            f"expected {wanted}, not '{self.token.text.strip('(|)') or self.source[self.token.position]}'"
-        )
+        found = self.token.text if self.token.text not in ("(|", "|)") else "|"
+        return self.error(f"expected {wanted}, not '{found}'")

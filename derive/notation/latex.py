@@ -47,6 +47,7 @@ class LatexPrinter(PlainPrinter):
         text = ""
         for shown in map(self.factor, factors):
             spaced = shown.startswith(("(", r"\left(")) and text[-1:].isalpha()
+            spaced |= shown.startswith("{}_")
             joint = r" \cdot " if shown[0].isdigit() else r" \, " if spaced else " "
             text += joint + shown if text else shown
         return text or "1"

@@ -37,9 +37,7 @@ class Reader:
     def expressions(self, text: str) -> list[sp.Expr]:
         """A list separated by commas."""
         parser, meaning = _open(text)
-        nodes = [parser.expression()]
-        while parser.accept(","):
-            nodes.append(parser.expression())
+        nodes = _listed(parser)
         self._close(parser)
         return meaning.values(nodes)
 
@@ -50,20 +48,18 @@ class Reader:
         self._close(parser)
         return found
 
-    def grid(self, text: str) -> tuple[Range, sp.Expr | None] | tuple[sp.Symbol, list[sp.Expr]]:
-        """x=0..1:0.1 gives a range and its step; x=1,2,5 gives a symbol and its values."""
+    def grid(self, text: str) -> tuple[sp.Symbol, list[sp.Expr], bool]:
+        """x=1,2,5 gives those values; x=0..1:0.1 gives start, end and step, marked True."""
         parser, meaning = _open(text)
         variable = _assigned(parser, meaning, "values are like x=0..1:0.1 or x=1,2,5")
-        if any(token.text == ".." for token in parser.tokens):
-            span = _range(parser, meaning, variable)
-            step = meaning.value(parser.expression()) if parser.accept(":") else None
-            self._close(parser)
-            return span, step
-        nodes = [parser.expression()]
-        while parser.accept(","):
-            nodes.append(parser.expression())
+        stepped = any(token.text == ".." for token in parser.tokens)
+        if stepped:
+            numbers = list(_range(parser, meaning, variable).limits[1:])
+            numbers.append(meaning.value(parser.expression()) if parser.accept(":") else sp.S.One)
+        else:
+            numbers = meaning.values(_listed(parser))
         self._close(parser)
-        return variable, meaning.values(nodes)
+        return variable, numbers, stepped
 
     def assignments(self, text: str) -> list[tuple[sp.Symbol, sp.Expr]]:
         """k=2,lambda=0.5"""
@@ -108,6 +104,13 @@ class Reader:
 def _open(text: str) -> tuple[Parser, Meaning]:
     parser = Parser(text)
     return parser, Meaning(text, parser.latex and "\\" in text)
+
+
+def _listed(parser: Parser) -> list[Node]:
+    nodes = [parser.expression()]
+    while parser.accept(","):
+        nodes.append(parser.expression())
+    return nodes
 
 
 def _assigned(parser: Parser, meaning: Meaning, example: str) -> sp.Symbol:

@@ -9,7 +9,8 @@ from derive.written import Maths
 
 # In widths of a digit, for the 345 pt line of a plain article.
 _LINE = 66
-_ROWS_ON_A_PAGE = 44
+_ROWS_ON_A_PAGE = 43
+_ROWS_AT_FULL_SIZE = 38
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,booktabs}
 \usepackage[margin=1in]{geometry}
@@ -108,67 +109,72 @@ def _width(latex: str) -> float:
 
 def _tables(table: Table) -> Iterator[str]:
     """One table, or several if it is too long for a page or too wide for a line."""
-    headers = [_inline(header) for header in table.headers]
-    columns = [_Column(column) for column in zip(*table.rows, strict=True)]
-    groups: list[list[int]] = [[0]]
-    for index in range(1, len(columns)):
-        if len(groups[-1]) > 1 and sum(columns[i].width for i in (*groups[-1], index)) > _LINE:
-            groups.append([0])
-        groups[-1].append(index)
+    columns = [
+        _Column(*pair) for pair in zip(table.headers, zip(*table.rows, strict=True), strict=True)
+    ]
+    for column in columns[1:]:
+        if columns[0].width + column.width > _LINE:
+            column.wrap()
+    groups = [[columns[0]]]
+    for column in columns[1:]:
+        if len(groups[-1]) > 1 and sum(c.width for c in (*groups[-1], column)) > _LINE:
+            groups.append([columns[0]])
+        groups[-1].append(column)
     height = _ROWS_ON_A_PAGE // max(column.lines for column in columns) or 1
-    pages = [(group, start) for group in groups for start in range(0, len(table.rows), height)]
-    for number, (group, start) in enumerate(pages):
-        body = [
-            " & ".join(columns[i].cells[row] for i in group) + r" \\"
-            for row in range(start, min(start + height, len(table.rows)))
+    pages = [
+        (group, slice(start, start + height))
+        for group in groups
+        for start in range(0, len(table.rows), height)
+    ]
+    for number, (group, rows) in enumerate(pages):
+        # LaTeX can hold only so many tables waiting for a page.
+        lines = [r"\clearpage"] if number and number % 8 == 0 else []
+        lines += [r"\addtocounter{table}{-1}"] if number else []
+        lines += [r"\begin{table}[!htbp]", r"\centering"]
+        lines += [r"\small"] * (len(group[0].cells[rows]) > _ROWS_AT_FULL_SIZE)
+        lines += [
+            rf"\caption{{{'Continued.' if number else tex.escaped(table.caption)}}}",
+            r"\smallskip",
         ]
-        count = sum(columns[i].span for i in group)
-        spanner = [
-            rf"{'&' * columns[0].span} \multicolumn{{{count - columns[0].span}}}{{c}}{{{tex.escaped(table.spanner)}}} \\",
-            rf"\cmidrule(l){{{columns[0].span + 1}-{count}}}",
-        ]
-        yield "\n".join(
-            [
-                *([r"\clearpage"] if number and number % 8 == 0 else []),
-                *([r"\addtocounter{table}{-1}"] if number else []),
-                r"\begin{table}[!htbp]",
-                r"\centering",
-                rf"\caption{{{'Continued.' if number else tex.escaped(table.caption)}}}",
-                r"\smallskip",
-                rf"\begin{{tabular}}{{{''.join(columns[i].specification for i in group)}}}",
-                r"\toprule",
-                *(spanner if table.spanner else []),
-                " & ".join(
-                    rf"\multicolumn{{{columns[i].span}}}{{c}}{{{headers[i]}}}" for i in group
-                )
-                + r" \\",
-                r"\midrule",
-                *body,
-                r"\bottomrule",
-                r"\end{tabular}",
-                r"\end{table}",
-            ]
-        )
+        yield "\n".join([*lines, *_tabular(group, rows, table.spanner), r"\end{table}"])
+
+
+def _tabular(columns: Sequence["_Column"], rows: slice, spanner: str) -> Iterator[str]:
+    yield rf"\begin{{tabular}}{{{''.join(column.specification for column in columns)}}}"
+    yield r"\toprule"
+    if spanner:
+        yield rf"& \multicolumn{{{len(columns) - 1}}}{{c}}{{{tex.escaped(spanner)}}} \\"
+        yield rf"\cmidrule(l){{2-{len(columns)}}}"
+    yield " & ".join(rf"\multicolumn{{1}}{{c}}{{{column.header}}}" for column in columns) + r" \\"
+    yield r"\midrule"
+    for cells in zip(*(column.cells[rows] for column in columns), strict=True):
+        yield " & ".join(cells) + r" \\"
+    yield r"\bottomrule"
+    yield r"\end{tabular}"
 
 
 class _Column:
-    """Numbers are split at the decimal point over two columns, to line the points up."""
+    """Set flush right, with blanks after short numbers so that the decimal points line up."""
 
-    def __init__(self, cells: Sequence[Cell]) -> None:
+    def __init__(self, header: Cell, cells: Sequence[Cell]) -> None:
+        self.header, self.specification, self.lines = _inline(header), "r", 1
         shown = [_inline(cell) for cell in cells]
-        widest = max(_width(text.replace("$", "")) for text in shown)
-        self.width, self.lines, self.span = widest + 3, 1, 2
-        if widest > _LINE - 4:
-            self.width, self.lines, self.span = _LINE, int(widest // 45) + 1, 1
-            self.specification = r"p{0.72\linewidth}"
-            self.cells = [
-                rf"\raggedright {tex.breakable(text)}\let\\\tabularnewline" for text in shown
-            ]
-            return
-        self.specification = "r@{}l"
+        plain = [re.fullmatch(r"\$-?(?:\d+|\\infty)(\.\d+)?\$", text) for text in shown]
+        tails = [len(match[1] or "") if match else None for match in plain]
+        longest = max(filter(None, tails), default=0)
+        blanks = ["" if n is None else ("." + "0" * (longest - 1))[n:longest] for n in tails]
         self.cells = [
-            re.sub(r"^\$(-?\d+)([. ].*)\$$", r"$\1$ & ${}\2$", text).replace("${}.", "$.")
-            if re.match(r"\$-?\d+[. ]", text)
-            else f"{text} &"
-            for text in shown
+            text + (rf"\phantom{{{blank}}}" if blank else "")
+            for text, blank in zip(shown, blanks, strict=True)
+        ]
+        self.width = 2.5 + max(
+            _width(text.strip("$") + blank) for text, blank in zip(shown, blanks, strict=True)
+        )
+        self._shown = shown
+
+    def wrap(self) -> None:
+        """Let each cell run over several lines."""
+        self.specification, self.lines = r"p{0.68\linewidth}", int(self.width // 40) + 1
+        self.cells = [
+            rf"\raggedright {tex.breakable(text)}\let\\\tabularnewline" for text in self._shown
         ]

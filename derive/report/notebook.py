@@ -40,7 +40,8 @@ def _lines(block: Block) -> Iterator[str]:
             conditions = (
                 r" \quad " + _inline("for ", *listed(entry.conditions)) if entry.conditions else ""
             )
-            yield rf"{_inline(entry.label + ': ')} \displaystyle {' = '.join(tex.entry_sides(entry))}{conditions}"
+            sides = " = ".join(tex.entry_sides(entry))
+            yield rf"{_inline(entry.label + ': ')} \displaystyle {sides}{conditions}"
     else:
         yield _inline(block.caption)
         body = _row(block.headers) + r"\hline " + "".join(map(_row, block.rows))

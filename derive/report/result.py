@@ -74,4 +74,4 @@ def _shortfalls(name: str, value: object) -> Iterator[str]:
     elif isinstance(value, Number) and value.digits == 0:
         yield f"{name} is printed as 0: it is within {value.error:e} of zero, but not proved to be zero"
     elif isinstance(value, Number) and value.digits < value.asked:
-        yield f"only {value.digits} of the {value.asked} digits of {name} could be confirmed; no more are printed"
+        yield f"only {value.digits} of the {value.asked} digits of {name} could be confirmed"

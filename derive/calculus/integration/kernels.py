@@ -271,6 +271,8 @@ def incomplete_beta(p: Problem, work: Work) -> sp.Expr | None:
 def _lower_beta(a: sp.Expr, b: sp.Expr, x: sp.Expr) -> sp.Expr:
     if a == b == sp.S.Half:
         return 2 * sp.asin(sp.sqrt(x))
+    if (a, b) == (sp.S.Half, 0):
+        return 2 * sp.atanh(sp.sqrt(x))
     return special.lowerbeta(a, b, x)
 
 

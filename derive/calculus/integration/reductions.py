@@ -1,6 +1,7 @@
 """Rules that trade an integral for simpler ones."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 
 import sympy as sp
@@ -91,7 +92,7 @@ def by_substitution(p: Problem, work: Work, solve: Solve) -> sp.Expr | None:
     u = work.fresh(_NEW_NAMES, p.integral)
     assumed = len(work.assumed)
     for change in substitutions(p, u, work):
-        found = work.attempt(lambda change=change: _substituted(p, change, u, work, solve))  # type: ignore[misc]
+        found = work.attempt(partial(_substituted, p, change, u, work, solve))
         if found is not None:
             return found
         del work.assumed[assumed:]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 
@@ -28,8 +29,9 @@ def substitutions(p: Problem, u: sp.Symbol, work: Work) -> Iterator[Substitution
         _scaled,
         _linear_factor,
         _square_root,
+        _between_zeros,
     ):
-        if found := work.attempt(lambda propose=propose: propose(p, u, work)):  # type: ignore[misc]
+        if found := work.attempt(partial(propose, p, u, work)):
             yield found
 
 
@@ -161,3 +163,14 @@ def _square_root(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
     if not line or len(line) != 2 or not is_small_integer(2 * p.powers[roots[0]]):
         return None
     return Substitution(sp.sqrt(roots[0]), (u**2 - line[0]) / line[1])
+
+
+def _between_zeros(p: Problem, u: sp.Symbol, work: Work) -> Substitution | None:
+    """Send the zeros of two linear factors, one on each side of the range, to 0 and 1."""
+    if not (p.has_form(linear=2) and p.shape == 1):
+        return None
+    zeros = {work.facts.direction(line.slope): -line.intercept / line.slope for line in p.linear}
+    if set(zeros) != {1, -1}:
+        return None
+    width = zeros[-1] - zeros[1]
+    return Substitution((p.x - zeros[1]) / width, zeros[1] + width * u)

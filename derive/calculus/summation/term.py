@@ -6,6 +6,7 @@ distribution is of that kind, and the zeros and poles of the ratio say which it 
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 
 import sympy as sp
@@ -97,5 +98,5 @@ def falling_coefficients(polynomial: sp.Expr, k: sp.Symbol, first: sp.Expr) -> l
     found = []
     for r in range(degree + 1):
         found.append(argument(values[0]) / sp.factorial(r))
-        values = [argument(b - a) for a, b in zip(values, values[1:], strict=False)]
+        values = [argument(b - a) for a, b in itertools.pairwise(values)]
     return found
