@@ -106,7 +106,7 @@ class Facts:
 
     def signs(self, expr: sp.Expr) -> Signs:
         expr = release(sp.S(expr))
-        if expr.is_Rational or expr.is_infinite:
+        if expr.is_Rational or expr in (sp.oo, -sp.oo):
             return frozenset({1 if expr.is_extended_positive else 0 if expr == 0 else -1})
         if expr not in self._known:
             # A question that leads back to itself gets no help from itself.

@@ -201,8 +201,8 @@ def as_quotient(expr: sp.Expr) -> Quotient | None:
     """None if the expression is too large to multiply out, or is not finite."""
     if (
         expr.has(sp.nan, sp.zoo)
-        or expr.is_infinite
-        or (expr.is_Add and sp.oo in map(abs, expr.args))
+        or expr in (sp.oo, -sp.oo)
+        or (expr.is_Add and {sp.oo, -sp.oo} & set(expr.args))
     ):
         return None
     try:
@@ -224,6 +224,7 @@ def cancelled(expr: sp.Expr) -> sp.Expr:
     return sp.Mul(number, *(_raise(factor, n) for factor, n in factors))
 
 
+@lru_cache(maxsize=10_000)
 def multiplied_out(expr: sp.Expr) -> sp.Expr:
     """A sum of terms over the common denominator. Function arguments are not entered."""
     quotient = None if expr.is_Atom else as_quotient(expr)

@@ -96,6 +96,7 @@ def _agree(a: sp.Expr, b: sp.Expr, facts: Facts) -> bool:
     return True
 
 
+@lru_cache(maxsize=5000)
 def _in_factors(expr: sp.Expr, facts: Facts) -> sp.Expr:
     for _ in range(2):
         result = sp.S.One
@@ -178,6 +179,7 @@ def _undistributed(number: sp.Expr, rest: sp.Expr) -> sp.Expr:
     return number * rest
 
 
+@lru_cache(maxsize=5000)
 def _gathered(expr: sp.Expr, facts: Facts) -> sp.Expr:
     """Put back together what was opened, from the inside out."""
     if not expr.args or isinstance(expr, (*OPERATORS, sp.hyper)):
@@ -209,6 +211,7 @@ def _gathered_factor(factor: sp.Expr, facts: Facts) -> sp.Expr:
     return factor
 
 
+@lru_cache(maxsize=5000)
 def _inner(argument: sp.Expr, facts: Facts) -> sp.Expr:
     """An exponent or a function's argument, in its shortest form."""
     if not argument.args or argument.has(Held):

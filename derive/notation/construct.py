@@ -6,6 +6,7 @@ SymPy then treats it as it treats pi: exact, of known sign, and not to be comput
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -68,6 +69,7 @@ def _on_coefficients(expr: sp.Expr, change: Callable[[sp.Expr], sp.Expr]) -> sp.
     return change(expr)
 
 
+@lru_cache(maxsize=20_000)
 def release(expr: sp.Expr) -> sp.Expr:
     """An exponent or argument with its own numbers unwrapped, for doing arithmetic on it."""
     return _on_coefficients(expr, lambda e: e.value if isinstance(e, Held) else e)

@@ -20,9 +20,9 @@ def reads_negative(exponent: sp.Expr) -> bool:
 def ordered_terms(expr: sp.Expr) -> list[sp.Expr]:
     """SymPy's order, but starting with a positive term, and 1 + 1/k rather than 1/k + 1."""
     terms = sorted(sp.Add.make_args(expr), key=_term_order)
-    if len(terms) == 2 and terms[1].is_Rational and terms[1] > 0:
-        if any(not f.is_number for f in split_fraction(terms[0])[1]) or terms[0].has(sp.exp):
-            terms.reverse()
+    shifted = len(terms) == 2 and terms[1].is_Rational and terms[1] > 0
+    if shifted and any(not f.is_number for f in split_fraction(terms[0])[1]):
+        terms.reverse()
     lead = next((term for term in terms if not is_negative(term)), terms[0])
     return [lead, *(term for term in terms if term is not lead)]
 

@@ -15,9 +15,9 @@ _TOO_SLOW = "the terms do not fall fast enough"
 def _terminates(s: Series, work: Work) -> sp.Expr | None:
     """An upper parameter -n, which ends the series. Shifted past zero, it has a zero weight."""
     for a in s.upper:
-        if work.facts.is_integer(a) and work.facts.is_nonnegative(a.as_coeff_Add()[0] - a):
-            if not a.is_number or a <= 0:
-                return a
+        count = -a if a.is_number else a.as_coeff_Add()[0] - a
+        if work.facts.is_integer(a) and work.facts.is_nonnegative(count):
+            return a
     return None
 
 
