@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from derive.commands.table_result import Table
     from derive.commands.tables import table
     from derive.commands.totals import Total, integrate, sum
+    from derive.commands.verdicts import Verification, verify
 
 __all__ = [
     "DeriveError",
@@ -27,12 +28,14 @@ __all__ = [
     "Prior",
     "Table",
     "Total",
+    "Verification",
     "integrate",
     "moments",
     "prior",
     "sum",
     "table",
     "transform",
+    "verify",
 ]
 
 # Loaded on first use, so that `derive --help` does not wait for SymPy.
@@ -44,6 +47,7 @@ _HOMES = {
     "table_result": ("Table",),
     "tables": ("table",),
     "totals": ("Total", "integrate", "sum"),
+    "verdicts": ("Verification", "verify"),
 }
 
 

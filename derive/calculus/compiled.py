@@ -156,6 +156,10 @@ def _logarithm(argument: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
 
 
 def _power(base: sp.Expr, exponent: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
+    if exponent.is_Integer and exponent < 0 and isinstance(base, sp.gamma | sp.factorial):
+        # 1/Γ is zero at the poles, as in a sum of 1/(k - 1)! from k = 0.
+        argument = compiled(base.args[0] + int(isinstance(base, sp.factorial)), symbols)
+        return lambda values: integer_power(argument(values).rgamma(), -int(exponent))
     of = compiled(base, symbols)
     if exponent.is_Integer:
         whole = int(exponent)

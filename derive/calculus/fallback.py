@@ -1,15 +1,14 @@
 """SymPy's general algorithms, in a process of their own that is killed when time is up."""
 
-import os
 import pickle
 import subprocess
-import sys
 import time
 from functools import partial
 from typing import Literal
 
 import sympy as sp
 
+from derive import child
 from derive.calculus.ball_functions import BALL_FUNCTIONS
 from derive.calculus.facts import Facts
 from derive.calculus.work import NoMatch, Work
@@ -60,17 +59,14 @@ def _with_assumptions(x: sp.Symbol, facts: Facts) -> sp.Symbol:
 
 def _run(task: Task, args: list[object], work: Work) -> sp.Expr | None:
     seconds, started = work.budget.seconds, time.monotonic()
-    package_root = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
-    search_path = os.pathsep.join(filter(None, [package_root, os.environ.get("PYTHONPATH")]))
     try:
         finished = subprocess.run(
-            # -P keeps the user's folder off the path, where a file could pose as a module.
-            [sys.executable, "-P", "-m", "derive.calculus.fallback_worker"],
+            child.command("derive.calculus.fallback_worker"),
             input=pickle.dumps((task, args, seconds)),
             capture_output=True,
             timeout=seconds,
             check=True,
-            env={**os.environ, "PYTHONPATH": search_path, "PYTHONHASHSEED": "0"},
+            env=child.environment(),
         )
         return pickle.loads(finished.stdout)
     except (subprocess.SubprocessError, OSError, pickle.PickleError, EOFError, TypeError):

@@ -14,10 +14,11 @@ from derive.calculus import features
 from derive.calculus.ball_functions import NAN
 from derive.calculus.compiled import Compiled, Unsupported, compiled
 from derive.calculus.inverse import zeros
+from derive.calculus.numerical_limit import compile_limit
 from derive.calculus.quotient import coefficients
 from derive.calculus.switches import resolved, switches
 from derive.notation import special
-from derive.notation.inert import Integral, Product, Sum
+from derive.notation.inert import Integral, Limit, Product, Sum
 from numeric import Divergent, NotConverged, NumericError, survey
 from numeric.balls import Function, Real, ball, current_bits, current_digits, sign
 from numeric.integrand import Integrand
@@ -28,7 +29,7 @@ from numeric.series import oscillating_tail, series
 _MOST_STEPS = 500
 _MOST_FACTORS = 100_000
 _DEEPEST = 2
-_SLOW = (
+SLOW_FUNCTIONS = (
     special.hyp2f1,
     special.hyperu,
     special.lowerbeta,
@@ -83,7 +84,7 @@ class Scope:
             near(upper, -1),
             guides,
             costly,
-            slow=f.has(*_SLOW),
+            slow=f.has(*SLOW_FUNCTIONS),
         )
 
     def pieces(
@@ -246,6 +247,8 @@ def _linearised(f: sp.Expr) -> sp.Expr:
 
 
 def compile_operator(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
+    if isinstance(expr, Limit):
+        return compile_limit(expr, symbols)
     *inner, (x, lower, upper) = expr.limits
     body = expr.func(expr.function, *inner) if inner else expr.function
     if _integral_depth(expr) > _DEEPEST:

@@ -23,12 +23,18 @@ def sample_points(
     facts: Facts, symbols: Iterable[sp.Symbol], count: int, wide: bool = False
 ) -> list[Sample]:
     """Up to `count` points with a value for each symbol; if `wide`, near the ends and far out too."""
+    wanted = linked_symbols(facts, symbols)
+    return _points(facts, wanted, count, wide) if wanted else [{}]
+
+
+def linked_symbols(facts: Facts, symbols: Iterable[sp.Symbol]) -> tuple[sp.Symbol, ...]:
+    """The symbols, with all that a condition ties to them, in order of name."""
     wanted = set(symbols)
     conditions = list(facts.conditions)
     while linked := [c for c in conditions if c.expr.free_symbols & wanted]:
         conditions = [c for c in conditions if c not in linked]
         wanted.update(*(c.expr.free_symbols for c in linked))
-    return _points(facts, tuple(sorted(wanted, key=str)), count, wide) if wanted else [{}]
+    return tuple(sorted(wanted, key=str))
 
 
 @lru_cache(maxsize=2000)

@@ -57,7 +57,7 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         for option in command.options:
-            sub.add_argument(option.name, **option.settings)
+            sub.add_argument(*option.flags, **option.settings)
         _add_common(sub, command)
     return parser
 
@@ -70,9 +70,11 @@ def _add_common(parser: argparse.ArgumentParser, command: Command) -> None:
         metavar="FACT",
         help='as "a>0", "0<p<1" or "n integer"; repeatable',
     )
-    add("--at", action="append", metavar="X=V,...", help="evaluate there, as k=2,lambda=0.5")
-    add("--digits", type=int, metavar="N", help="significant digits, all correct (6)")
-    add("--timeout", type=float, metavar="S", help="seconds for SymPy where no rule applies (5)")
+    if command.derives:
+        add("--at", action="append", metavar="X=V,...", help="evaluate there, as k=2,lambda=0.5")
+        add("--timeout", type=float, metavar="S", help="seconds for SymPy where no rule applies (5)")
+    digits = "significant digits, all correct (6)" if command.derives else argparse.SUPPRESS
+    add("--digits", type=int, metavar="N", help=digits)
     shown = command.has_interval
     add(
         "--level",
@@ -88,7 +90,8 @@ def _add_common(parser: argparse.ArgumentParser, command: Command) -> None:
     add("--format", choices=FORMATS, help="table by default; with --out, the extension decides")
     add("--standalone", action="store_true", help="a whole LaTeX document, not a fragment")
     add("--out", metavar="FILE", help="write the result to a file")
-    add("--plot", metavar="FILE", help="draw a PNG, SVG or PDF picture")
+    if command.derives:
+        add("--plot", metavar="FILE", help="draw a PNG, SVG or PDF picture")
     if command.writes_code:
         add(
             "--code",
@@ -110,6 +113,6 @@ def spelled_out(argv: Sequence[str]) -> list[str]:
                 collecting = None
         if word in _TAKES_SEVERAL:
             collecting = word
-        is_formula = word.startswith("-") and not word.startswith("--") and word not in ("-h", "-")
+        is_formula = word.startswith("-") and not word.startswith("--") and word not in ("-h", "-e", "-")
         spelled.append(word + " " if is_formula and spelled else word)
     return spelled

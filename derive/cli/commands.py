@@ -9,8 +9,8 @@ from derive.models.families import FAMILIES
 class Option:
     """The arguments of argparse's `add_argument`."""
 
-    def __init__(self, name: str, metavar: str | None, help: str, **settings: Any) -> None:
-        self.name = name
+    def __init__(self, name: str, metavar: str | None, help: str, short: str = "", **settings: Any) -> None:
+        self.name, self.flags = name, [short, name] if short else [name]
         self.settings = {"help": help, **({"metavar": metavar} if metavar else {}), **settings}
 
 
@@ -29,6 +29,8 @@ class Command:
     examples: tuple[str, ...]
     writes_code: bool = True
     has_interval: bool = False
+    derives: bool = True
+    """Whether it takes --at, --digits and --plot, and gives SymPy time."""
 
 
 _EXPR = "LaTeX or plain maths"
@@ -116,5 +118,20 @@ COMMANDS = {
             'derive table "1-exp(-x^k)" --vary "x=0..2:0.5" --vary k=1,2',
         ),
         writes_code=False,
+    ),
+    "verify": Command(
+        "Check every displayed formula of a paper, with a counterexample for each wrong one.",
+        (
+            Option("files", "FILE", "LaTeX, Markdown, text with $$, or JSON Lines; - is standard input", nargs="*"),
+            Option("--latex", "LATEX", "a formula to check; repeatable", action="append", short="-e"),
+            Option("--timeout", "S", "seconds for each formula (10)", type=float),
+            Option("--memory", "MB", "megabytes for each worker process (2048)", type=int),
+            Option("--jobs", "N", "worker processes (one a core, at most 8)", type=int),
+        ),
+        (
+            r'''derive verify -e "\int_0^\infty x^2 e^{-ax}\,dx = 2/a^3" -e "\ln 2 \approx 0.693" --assume "a>0"''',
+        ),
+        writes_code=False,
+        derives=False,
     ),
 }

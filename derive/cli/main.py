@@ -1,5 +1,6 @@
 """Run one command and deliver its result."""
 
+import inspect
 import os
 import sys
 from collections.abc import Sequence
@@ -9,7 +10,6 @@ from typing import Any
 
 import derive
 from derive.cli.arguments import build_parser, spelled_out
-from derive.cli.commands import COMMANDS
 from derive.errors import DeriveError, InputError
 from derive.report.files import require_writable, write_atomically
 from derive.report.formats import format_of, picture_format
@@ -72,7 +72,7 @@ class _Output:
 
 
 def main(argv: Sequence[str]) -> int:
-    """The exit status: 0 when done, 2 for bad input or no such answer."""
+    """The exit status: 0 when done, 1 if a formula was refuted, 2 for bad input or no such answer."""
     try:
         parser = build_parser()
         options = vars(parser.parse_args(spelled_out(argv)))
@@ -80,16 +80,17 @@ def main(argv: Sequence[str]) -> int:
         if name is None:
             parser.print_help()
             return 0
-        if not COMMANDS[name].has_interval:
-            options = {
-                key: value for key, value in options.items() if key not in ("level", "interval")
-            }
-        output = _Output.take_from(options)
-        output.deliver(getattr(derive, name)(**options))
+        output, function = _Output.take_from(options), getattr(derive, name)
+        # Every command accepts these, whether or not it has a use for them.
+        accepted = inspect.signature(function).parameters
+        options |= {"progress": True}
+        unused = {"level", "interval", "digits", "progress"} - set(accepted)
+        result = function(**{key: value for key, value in options.items() if key not in unused})
+        output.deliver(result)
     except DeriveError as error:
         print(f"derive: error: {error}", file=sys.stderr)
         return 2
-    return 0
+    return result._exit_status
 
 
 def run() -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import sympy as sp
 
 from derive.errors import InputError
-from derive.notation.inert import OPERATORS
+from derive.notation.inert import OPERATORS, Limit
 
 _LARGE = 30
 _LARGE_ORDER = 6
@@ -135,6 +135,10 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
         return values[expr]
     if not expr.args:
         return expr
+    if isinstance(expr, Limit):
+        body, variable, target, side = expr.args
+        free = {key: value for key, value in values.items() if key != variable}
+        return Limit(substitute(body, free), variable, substitute(target, values), side)
     if isinstance(expr, OPERATORS):
         inner, limits = dict(values), list[tuple[sp.Expr, ...]]()
         for variable, *ends in reversed(expr.limits):

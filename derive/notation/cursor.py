@@ -1,6 +1,6 @@
 """A position in a list of tokens, with the errors that point at it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -11,10 +11,12 @@ DEEPEST = 50
 
 
 class Cursor:
-    def __init__(self, source: str, latex: bool | None = None) -> None:
-        self.source = source
-        self.latex = looks_like_latex(source) if latex is None else latex
-        self.tokens = tokenise(source, self.latex)
+    """Over a whole text, or over some `tokens` of a typeset one, which must end with a stop."""
+
+    def __init__(self, source: str, tokens: Sequence[Token] | None = None) -> None:
+        self.source, self.typeset = source, tokens is not None
+        self.latex = self.typeset or looks_like_latex(source)
+        self.tokens = tokenise(source, self.latex) if tokens is None else list(tokens)
         self.index = 0
         self.depth = 0
 
@@ -67,5 +69,7 @@ class Cursor:
     def unexpected(self, wanted: str) -> ReadError:
         if self.token.kind == "stop":
             return self.error(f"the text ends where {wanted} should follow")
+        if self.token.kind == "unknown":
+            return self.error(self.token.text)
         found = self.token.text if self.token.text not in ("(|", "|)") else "|"
         return self.error(f"expected {wanted}, not '{found}'")

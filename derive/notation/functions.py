@@ -66,6 +66,7 @@ FUNCTIONS: dict[str, dict[int, Builder]] = {
     "uppergamma": {2: _of(sp.uppergamma)},
     "lowerbeta": {3: special.lowerbeta},
     "hyperu": {3: special.hyperu},
+    "rf": {2: _of(sp.RisingFactorial)},
     "Beta": {2: _of(sp.beta)},
 }
 

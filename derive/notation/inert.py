@@ -30,4 +30,19 @@ class Product(_Inert, sp.Product):
     pass
 
 
-OPERATORS = (sp.Integral, sp.Sum, sp.Product)
+class Limit(sp.Expr):
+    """Limit(body, variable, target, side), where side is +1, -1, or 0 for both."""
+
+    is_commutative = is_extended_real = True
+    is_number = False
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        body, variable, target, _ = self.args
+        return (body.free_symbols - {variable}) | target.free_symbols
+
+    def _eval_derivative(self, x: sp.Symbol) -> None:
+        return None
+
+
+OPERATORS = (sp.Integral, sp.Sum, sp.Product, Limit)

@@ -129,6 +129,10 @@ class LatexPrinter(PlainPrinter):
                 text = f"{sign}_{{{x}={low}}}^{{{high}}} {text}"
         return text
 
+    def limit(self, body: sp.Expr, x: sp.Symbol, target: sp.Expr, side: sp.Integer) -> str:
+        approach = self.raised(target) + ("", "^+", "^-")[side]
+        return rf"\lim_{{{self.show(x)} \to {approach}}} {self.factor(body)}"
+
     def derivative(self, expr: sp.Expr, x: sp.Symbol, order: sp.Expr) -> str:
         raised = "" if order == 1 else f"^{{{order}}}"
         over, after = (self.show(expr), "") if expr.is_Symbol else ("", self.factor(expr))

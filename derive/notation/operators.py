@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from derive.errors import ReadError
-from derive.notation.names import ACCENTS
+from derive.notation.names import ACCENTS, GREEK
 from derive.notation.tree import Node
 
 if TYPE_CHECKING:
@@ -55,6 +55,8 @@ def _root(parser: Parser, position: int) -> Node:
 def _determinant(parser: Parser, position: int) -> Node:
     matrix = parser.factor()
     if matrix.kind != "matrix":
+        if parser.typeset:
+            return Node("opaque", position, "the determinant of a named matrix", (matrix,))
         raise ReadError("a determinant needs its matrix written out", parser.source, position)
     return Node("determinant", position, args=matrix.args)
 
@@ -73,7 +75,7 @@ def _integral(parser: Parser, position: int) -> Node:
         lower = Node("negate", position, args=(upper,))
     elif lower and not upper and lower.kind == "tuple" and len(lower.args) == 2:
         lower, upper = lower.args
-    if bool(lower) != bool(upper):
+    if bool(lower) != bool(upper) and not parser.typeset:
         raise ReadError("an integral needs both limits or none", parser.source, position)
     if lower and lower.kind == "relation" and lower.text == "=":
         lower = lower.args[1]
@@ -87,7 +89,8 @@ def _integral(parser: Parser, position: int) -> Node:
         raise ReadError("this integral has no differential, such as dx", parser.source, position)
     limits = (lower, upper) if lower and upper else ()
     body = Node("add", position, args=tuple(terms))
-    return Node("integral", position, args=(body, integral.variable, *limits))
+    node = Node("integral", position, args=(body, integral.variable, *limits))
+    return node if bool(lower) == bool(upper) else Node("opaque", position, "an integral over a named set", (node,))
 
 
 def _starts_name(parser: Parser, at: int) -> bool:
@@ -118,6 +121,12 @@ def take_differential(parser: Parser, first: bool) -> bool:
 
 def _indexed(parser: Parser, position: int, kind: str) -> Node:
     lower, upper = _scripts(parser)
+    if lower is None and parser.typeset:
+        body = _operand(parser)
+        indices = (arg for node in body.walk() if node.kind == "name" for arg in node.args)
+        if index := next((arg for arg in indices if arg.text in ("i", "j", "k")), None):
+            return Node(kind, position, args=(body, index))
+        return Node("opaque", position, f"a {kind} with no index", (body,))
     if lower is None:
         raise ReadError(f"this {kind} has no index", parser.source, position)
     limits: tuple[Node, ...]
@@ -129,10 +138,63 @@ def _indexed(parser: Parser, position: int, kind: str) -> Node:
         index, limits = lower.args[0], (lower.args[1], Node("infinity", position))
     elif lower.kind == "relation" and lower.text == "<= <=" and upper is None:
         index, limits = lower.args[1], (lower.args[0], lower.args[2])
+    elif parser.typeset:
+        return Node("opaque", position, f"a {kind} over a set", (lower, _operand(parser)))
     else:
         reason = f"write the limits of a {kind} as _{{k=0}}^{{n}}"
         raise ReadError(reason, parser.source, lower.position)
-    return Node(kind, position, args=(_operand(parser), index, *limits))
+    body, outside = _reach(parser, index), []
+    if kind == "product" and body.kind == "multiply":
+        body, outside = _split_product(parser, body, index)
+    node = Node(kind, position, args=(body, index, *limits))
+    return Node("multiply", position, args=(node, *outside)) if outside else node
+
+
+def _split_product(parser: Parser, body: Node, index: Node) -> tuple[Node, list[Node]]:
+    """What a product sign governs, and the trailing factors that it does not."""
+    factors = list(body.args)
+    last = max((i for i, factor in enumerate(factors) if factor.mentions(index.text)), default=0)
+    cut = next((i for i in range(last + 1, len(factors)) if _opens_with_operator(factors[i])), len(factors))
+    readings = "the factors after a product sign as inside it", "the last factors as outside the product"
+    if last + 1 < cut and not parser.doubts.choose(factors[last + 1].position, True, *readings):
+        cut = last + 1
+    return Node("multiply", body.position, args=tuple(factors[:cut])), factors[cut:]
+
+
+def _opens_with_operator(node: Node) -> bool:
+    if node.kind in ("multiply", "divide"):
+        return _opens_with_operator(node.args[node.kind == "divide"])
+    return node.kind == "product"
+
+
+def _reach(parser: Parser, variable: Node) -> Node:
+    """An operand, with any further terms that make sense only inside it, as they use its variable."""
+    terms = [_operand(parser)]
+    while parser.sees("+", "-"):
+        saved = parser.index, list(parser.tokens), [replace(i) for i in parser.integrals]
+        term = _operand(parser)
+        if not term.mentions(variable.text):
+            parser.index, parser.tokens = saved[:2]
+            for integral, before in zip(parser.integrals, saved[2], strict=True):
+                integral.variable, integral.finished = before.variable, before.finished
+            break
+        terms.append(term)
+    return terms[0] if len(terms) == 1 else Node("add", terms[0].position, args=tuple(terms))
+
+
+def evaluated(parser: Parser, body: Node, barred: bool) -> Node | None:
+    """[F]_a^b, F|_a^b, F|_{x=a}, and the rising factorial (a)_n."""
+    if barred and not (parser.typeset and parser.sees("|", "|)") and parser.sees("_", "^", at=1)):
+        return None
+    rising = not barred and parser.ahead(-1).text == ")"
+    parser.index += barred
+    position = parser.token.position
+    lower, upper = _scripts(parser)
+    if lower is None:
+        raise parser.unexpected("the point of evaluation")
+    if rising and upper is None and lower.kind != "relation":
+        return Node("call", position, "rf", (body, lower))
+    return Node("evaluated", position, args=(body, lower, *([upper] if upper else [])))
 
 
 def _operand(parser: Parser) -> Node:
@@ -148,7 +210,7 @@ def _limit(parser: Parser, position: int) -> Node:
     side = _take_side(parser)
     target = parser.expression()
     parser.expect("}")
-    return Node("limit", position, side, (_operand(parser), variable, target))
+    return Node("limit", position, side, (_reach(parser, variable), variable, target))
 
 
 def _take_side(parser: Parser) -> str:
@@ -199,6 +261,12 @@ def _derivative(parser: Parser, position: int) -> Node | None:
     if total is None and len(by) == 2 and by[1].text != "1":
         reason = "a derivative must be with respect to a single symbol, not its power"
         raise ReadError(reason, parser.source, by[0].position)
+    if body is None and parser.sees("(", "[", r"\{"):
+        start, body = parser.index, parser.factor()
+        readings = "a derivative as of the whole product", "a derivative as of its bracket alone"
+        if parser.starts_factor() or parser.sees("*", "/"):
+            if parser.doubts.choose(position, not (parser.token.gap or parser.sees("*")), *readings):
+                parser.index, body = start, None
     return Node("derivative", position, args=(body or _operand(parser), *by))
 
 
@@ -221,6 +289,11 @@ def _hypergeometric(parser: Parser) -> Node | None:
 def raised_mark(parser: Parser) -> str | None:
     """A star or a prime written as a superscript, which is part of a name."""
     braced = int(parser.sees("{", at=1))
+    label = parser.ahead(1 + braced)
+    worded = label.kind in ("name", "text") and label.text.isalpha() and len(label.text) > 2
+    if parser.typeset and parser.sees("^") and worded and label.text not in GREEK and parser.sees("}", at=3):
+        parser.index += 4
+        return label.text
     if not (parser.sees("^") and parser.sees("*", r"\prime", at=1 + braced)):
         return None
     if braced and not parser.sees("}", at=3):

@@ -4,6 +4,7 @@ Mathematics as typeset is not context free (is `d` a differential? does `|` open
 is why this is not a grammar file. Large operators and environments are in `operators`.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from derive.notation import operators
@@ -14,6 +15,7 @@ from derive.notation.tokens import Token
 from derive.notation.tree import Node
 
 RELATIONS = ("=", "<", ">", "<=", ">=", "!=", r"\approx", r"\propto", r"\equiv", r"\sim", r"\in")
+_BEYOND_ALGEBRA = (r"\pm", r"\cup", r"\cap", r"\setminus", r"\ll", r"\gg", r"\subset", r"\notin")
 _CLOSERS = {"(": ")", "[": "]", r"\{": r"\}"}
 _FENCES = {"(|": ("|)", "abs"), r"\lfloor": (r"\rfloor", "floor"), r"\lceil": (r"\rceil", "ceil")}
 _LARGE = (r"\int", r"\sum", r"\prod", r"\lim")
@@ -35,8 +37,10 @@ class Doubts:
 
 
 class Parser(Cursor):
-    def __init__(self, source: str, latex: bool | None = None, doubts: Doubts | None = None):
-        super().__init__(source, latex)
+    def __init__(
+        self, source: str, tokens: Sequence[Token] | None = None, doubts: Doubts | None = None
+    ) -> None:
+        super().__init__(source, tokens)
         self.doubts = doubts or Doubts()
         self.integrals: list[operators.OpenIntegral] = []
         self._open_bars = 0
@@ -76,7 +80,11 @@ class Parser(Cursor):
         terms = [self.term()]
         while self.sees("+", "-"):
             terms.append(self.term())
-        return combine("add", terms)
+        total = combine("add", terms)
+        if sign := self.accept(*_BEYOND_ALGEBRA):
+            with self.nested():
+                return Node("opaque", sign.position, f"the sign {sign.text}", (total, self.expression()))
+        return total
 
     def term(self, stop_at_differential: bool = False) -> Node:
         """A signed product."""
@@ -89,7 +97,7 @@ class Parser(Cursor):
                 break
             if operators.take_differential(self, first=not factors):
                 factors.append(Node("number", start.position, "1"))
-            elif not factors or self.starts_factor() or self.accept("*"):
+            elif not factors or self.starts_factor() or self._accept_times():
                 if factors and self.token.kind == self.ahead(-1).kind == "number":
                     raise self.error("two numbers in a row; put * between them")
                 if not operators.take_differential(self, first=False):
@@ -100,18 +108,27 @@ class Parser(Cursor):
             else:
                 break
         product = combine("multiply", factors)
+        product = operators.evaluated(self, product, barred=True) or product
         return Node("negate", start.position, args=(product,)) if negative else product
+
+    def _accept_times(self) -> bool:
+        """Some authors type a full stop for a centred dot."""
+        if self.typeset and self.sees(".") and self.ahead().kind not in ("stop", "number", "text"):
+            self.advance()
+            if self.starts_factor():
+                return True
+            self.index -= 1
+        return bool(self.accept("*"))
 
     def _integral_is_finished(self) -> bool:
         return bool(self.integrals and self.integrals[-1].finished)
 
     def starts_factor(self) -> bool:
         token = self.token
-        if token.gap > 1 and not operators.sees_differential(self):
-            return False
         if token.kind == "sign":
             if token.text == "|":
-                return not self._open_bars and operators.bar_closes_later(self)
+                opens = not self._open_bars and not self.sees("_", "^", at=1)
+                return opens and operators.bar_closes_later(self)
             return token.text in _STARTERS
         return token.kind in ("number", "name", "function", "begin")
 
@@ -157,8 +174,12 @@ class Parser(Cursor):
             if mark := self.accept("!"):
                 double = not self.token.gap and self.accept("!")
                 node = Node("call", mark.position, "factorial2" if double else "factorial", (node,))
+            elif self.typeset and self.sees("_") and self.ahead(-1).text in (")", "]"):
+                node = operators.evaluated(self, node, barred=False) or node
             elif mark := self.accept("^"):
                 node = Node("power", mark.position, args=(node, self.exponent()))
+            elif self.typeset and (mark := self.accept("'")):
+                node = Node("opaque", mark.position, "a prime on a bracket", (node,))
             elif mark := self.accept("%"):
                 node = Node("percent", mark.position, args=(node,))
             else:
@@ -250,6 +271,15 @@ class Parser(Cursor):
             inner = self._enclosed(bars=closer == "|")
             self.expect(closer, token)
             return Node("call", token.position, function, (inner,))
+        if self.typeset and (token.kind == "text" or self.sees(r"\top")):
+            return Node("opaque", self.advance().position, f"the words '{token.text}'" if token.kind == "text" else "a transpose")
+        if self.typeset and self.accept("||"):
+            inner = self._enclosed()
+            self.expect("||", token)
+            return Node("opaque", token.position, "a norm", (inner, *([self.script()] if self.accept("_") else [])))
+        if self.sees("R") and "+" in (self.ahead(2).text, self.ahead(3).text) and self.sees("^", "_", at=1):
+            self.index += 5 if self.sees("{", at=2) else 3
+            return Node("tuple", token.position, "()", (Node("number", token.position, "0"), Node("infinity", token.position)))
         if self.accept("oo", r"\dots", "R", "N", "Z"):
             kind = {"oo": "infinity", r"\dots": "dots"}.get(token.text, "set")
             return Node(kind, token.position, token.text)
@@ -257,6 +287,8 @@ class Parser(Cursor):
 
     def _named(self, in_exponent: bool) -> Node:
         name = self.name()
+        if name.kind != "name":
+            return name
         # In x^a(1-x)^b the bracket is the next factor, not part of the exponent.
         if in_exponent and not (name.text in LETTER_FUNCTIONS and name.text != "beta"):
             return name
@@ -271,6 +303,8 @@ class Parser(Cursor):
             raise self.error("expected a symbol here", token)
         inner = self.script()
         if inner.kind != "name":
+            if self.typeset:
+                return Node("opaque", token.position, "an accent on more than a symbol", (inner,))
             raise self.error("an accent can stand only on a single symbol", token)
         marked = Node("name", token.position, canonical(f"{inner.text}_{accent}"), inner.args)
         return self._decorated(marked)
@@ -291,7 +325,7 @@ class Parser(Cursor):
     def _applied(self, name: Node) -> Node:
         if name.text in LETTER_FUNCTIONS and (raised := operators.raised_function(self, name)):
             return raised
-        if not self.sees(*_CLOSERS) or self.token.gap:
+        if not self.sees(*_CLOSERS) or (self.token.gap and name.text not in ("E", "Var")):
             return name
         items, brackets = self.bracketed(call=True)
         return Node("apply", name.position, brackets, (name, *items))
@@ -303,6 +337,8 @@ class Parser(Cursor):
             args, bracketed = self._function_arguments(token)
         if base is not None:
             if token.text != "log":
+                if self.typeset:
+                    return Node("opaque", token.position, f"{token.text} with a subscript", (base, *args))
                 raise self.error(f"{token.text} takes no subscript", token)
             args.append(base)
         if raised and operators.is_minus_one(raised) and token.text in INVERSES:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from derive.notation import layout
 from derive.notation.construct import Held, release
-from derive.notation.inert import OPERATORS
+from derive.notation.inert import OPERATORS, Limit
 from derive.notation.names import unicode_name
 from derive.notation.statements import Condition
 
@@ -48,6 +48,8 @@ class PlainPrinter:
             return self.exponential(release(expr.args[0]))
         if isinstance(expr, sp.Piecewise):
             return self.cases(expr)
+        if isinstance(expr, Limit):
+            return self.limit(*expr.args)
         if isinstance(expr, OPERATORS):
             return self.operator(expr)
         if isinstance(expr, sp.Subs):
@@ -133,6 +135,9 @@ class PlainPrinter:
 
     def operator(self, expr: sp.Expr) -> str:
         return f"{type(expr).__name__}({', '.join(map(self.show, expr.args))})"
+
+    def limit(self, body: sp.Expr, x: sp.Symbol, target: sp.Expr, side: sp.Integer) -> str:
+        return f"lim[{self.show(x)} -> {self.show(target)}{' +-'[side].strip()}] {self.factor(body)}"
 
     def derivative(self, expr: sp.Expr, x: sp.Symbol, order: sp.Expr) -> str:
         d = sp.Symbol("d") ** order

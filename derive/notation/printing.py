@@ -11,6 +11,10 @@ from derive.written import Maths
 
 _PRINTERS = PlainPrinter(), UnicodePrinter(), LatexPrinter(), FlowingLatexPrinter()
 _JOINTS = {
+    **{sign: [f" {sign} "] * 4 for sign in "<>"},
+    "<=": [" <= ", " ≤ ", *[r" \le "] * 2],
+    ">=": [" >= ", " ≥ ", *[r" \ge "] * 2],
+    "!=": [" != ", " ≠ ", *[r" \ne "] * 2],
     "=": [" = "] * 4,
     "∝": [" proportional to ", " ∝ ", *[r" \propto "] * 2],
     ",": [", ", ", ", *[r", \allowbreak\quad "] * 2],

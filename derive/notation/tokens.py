@@ -10,7 +10,7 @@ from derive.notation.names import ACCENTS, GREEK, GREEK_BY_LETTER, VARIANTS, can
 
 MOST_CHARACTERS = 20_000
 
-Kind = Literal["number", "name", "function", "sign", "text", "begin", "end", "stop"]
+Kind = Literal["number", "name", "function", "sign", "text", "begin", "end", "unknown", "stop"]
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,12 @@ _IGNORED = {"!", "displaystyle", "textstyle", "scriptstyle", "limits", "nolimits
 _IGNORED |= {"notag", "allowbreak", "mathstrut", "rm", "bf", "it", "(", ")", "[", "]"}
 _FONTS = {"mathrm", "operatorname", "mathit", "mathbf", "boldsymbol", "bm", "mathsf", "mathcal"}
 _FONTS |= {"mathbb", "mathscr", "mathop", "mathds"}
+_BOLD = {"mathbf", "boldsymbol", "bm", "pmb", "underline"}
+_FONTS |= _BOLD | {"mathbbm", "mathfrak"}
 _TEXTS = {"text", "textrm", "textit", "textnormal", "mbox", "textbf"}
 _STRUCTURES = {"frac", "binom", "sqrt", "int", "iint", "sum", "prod", "lim", "over", "choose"}
 _STRUCTURES |= {"partial", "lfloor", "rfloor", "lceil", "rceil", "in", "to", "det", "prime"}
+_STRUCTURES |= {"cup", "cap", "setminus", "top", "ll", "gg", "forall", "notin", "subset", "perp"}
 _STRUCTURES |= {"approx", "propto", "sim", "equiv", "mid", "dots", "pm", *ACCENTS}
 _COMMAND_SIGNS = {
     **dict.fromkeys(("cdot", "times", "ast", "*"), "*"),
@@ -52,6 +55,11 @@ _COMMAND_SIGNS = {
     **{"lvert": "(|", "rvert": "|)", "\\": "\\\\", "%": "%", "infty": "oo", "star": "*"},
     **{"simeq": r"\approx", "land": "and", "wedge": "and", "lor": "or", "vee": "or"},
 }
+_COMMAND_SIGNS |= dict.fromkeys(("Rightarrow", "implies", "Longrightarrow", "therefore"), "=>")
+_COMMAND_SIGNS |= dict.fromkeys(("iff", "Leftrightarrow", "Longleftrightarrow"), "=>")
+_COMMAND_SIGNS |= dict.fromkeys(("coloneqq", "triangleq", "doteq"), ":=")
+_COMMAND_SIGNS |= {"mp": r"\pm", "intercal": r"\top", "downarrow": r"\to", "uparrow": r"\to"}
+_COMMAND_SIGNS |= {"|": "||", "Vert": "||", "lVert": "||", "rVert": "||", "dotsm": r"\dots"}
 _CHARACTER_SIGNS = {
     **dict.fromkeys("−–", "-"),
     **dict.fromkeys("×·⋅∗", "*"),
@@ -67,10 +75,13 @@ _WORD_SIGNS |= {"in": r"\in"}
 
 _DIGITS = r"(?:[0-9]+(?:\.(?!\.)[0-9]+)?|\.[0-9]+)"
 _NUMBER = re.compile(_DIGITS + r"(?:[eE][+-]?[0-9]+)?")
+_TYPESET_NUMBER = re.compile(r"[0-9]{1,3}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?|" + _DIGITS)
+# Var(X), Poisson(λ) and MSE are names, though typed as runs of letters.
+_WORD_LIKE = re.compile(r"[A-Z][a-z]{2,}(?=\s*(?:\\left)?[(\[])|[A-Z]{3,}(?![a-z])|(?:var|cov)(?=\()")
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)", re.DOTALL)
 _LETTERS = re.compile(r"[A-Za-z]+")
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
-_SIGN = re.compile(r"\.\.\.|\.\.|\*\*|<=|>=|!=(?!\s)|(?<=\s)!=|==|[-+*/^_()\[\]{},;:=<>|!'&.%]")
+_SIGN = re.compile(r"\.\.\.|\.\.|\*\*|:=|<=|>=|!=(?!\s)|(?<=\s)!=|==|[-+*/^_()\[\]{},;:=<>|!'&.%]")
 _SCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+|[₀-₉]+")
 _GROUP = re.compile(r"\*?\s*\{([^{}]*)\}")
 
@@ -79,23 +90,32 @@ def looks_like_latex(source: str) -> bool:
     return any(mark in source for mark in "\\{$")
 
 
-def tokenise(source: str, latex: bool) -> list[Token]:
+def tokenise(source: str, latex: bool, typeset: bool = False) -> list[Token]:
+    """A `typeset` formula is read as it would print: 2e-1 is 2e - 1, and bold letters are vectors.
+
+    What is not known in it becomes an `unknown` token, so that the rest can still be read.
+    """
     if len(source) > MOST_CHARACTERS:
         reason = f"a formula may have at most {MOST_CHARACTERS:,} characters"
         raise ReadError(reason, source, MOST_CHARACTERS)
-    return _Scanner(source, latex).run()
+    return _Scanner(source, latex, typeset).run()
 
 
 class _Scanner:
-    def __init__(self, source: str, latex: bool) -> None:
-        self.source, self.latex = source, latex
+    def __init__(self, source: str, latex: bool, typeset: bool) -> None:
+        self.source, self.latex, self.typeset = source, latex, typeset
         self.tokens: list[Token] = []
         self.at = self.start = self.gap = 0
 
     def run(self) -> list[Token]:
         while self.at < len(self.source):
             self.start = self.at
-            self._step(self.source[self.at])
+            try:
+                self._step(self.source[self.at])
+            except ReadError as error:
+                if not self.typeset:
+                    raise
+                self._emit("unknown", error.reason)
         return [*self.tokens, Token("stop", "", len(self.source))]
 
     def _emit(self, kind: Kind, text: str) -> None:
@@ -112,8 +132,8 @@ class _Scanner:
             self.at += 1
             if character == "~" or not self.latex:
                 self.gap = max(self.gap, 1)
-        elif match := self._take(_NUMBER):
-            self._emit("number", match[0])
+        elif match := self._take(_TYPESET_NUMBER if self.typeset else _NUMBER):
+            self._emit("number", re.sub(r"\{,\}|\\,", "", match[0]))
         elif match := self._take(_COMMAND):
             self._command(match[1])
         elif match := self._take(_LETTERS if self.latex else _PLAIN_NAME):
@@ -149,7 +169,11 @@ class _Scanner:
         self._emit("number", digits)
 
     def _letters(self, word: str) -> None:
-        typeset = "\\" in self.source
+        typeset = self.typeset or "\\" in self.source
+        if self.typeset and (named := _WORD_LIKE.match(self.source, self.start)):
+            self.at = named.end()
+            self._word(named[0])
+            return
         known = word in FUNCTIONS or word in GREEK or word in _WORD_SIGNS
         if not self.latex or (known and (len(word) > 2 or word == "ln" or not typeset)):
             self._word(word)
@@ -195,8 +219,15 @@ class _Scanner:
         before = self.at
         group = self._take(_GROUP) or self._take(re.compile(r"\s*([A-Za-z])"))
         content = group[1].strip() if group else ""
-        if style == "mathbb" and content in ("R", "N", "Z"):
+        if style in ("mathbb", "mathbf") and content in ("R", "N", "Z"):
             self._emit("sign", content)
+        elif content == "1" and style not in _TEXTS:
+            self._emit("name", "indicator")
+        elif self.typeset and style in _BOLD and content not in ("E", "P", "R", "Var"):
+            self.at = before
+            self._emit("sign", r"\vec")
+        elif style in _TEXTS and content.isalpha() and re.match(r"\s*(\\left)?[(\[]", self.source[self.at :]) and content[0].isupper():
+            self._word(content)
         elif style in _TEXTS and not (content in FUNCTIONS or len(content) == 1):
             if group is None:
                 raise ReadError("text cannot hold braces here", self.source, self.start)

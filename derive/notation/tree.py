@@ -25,6 +25,8 @@ class Node:
     cases                           value and condition, repeated
     matrix, determinant             rows, each a tuple
     relation                        operands; `text` holds the signs between them, spaced
+    evaluated                       body, then the point or the two limits of [F]_a^b
+    opaque                          notation with no value here; `text` says what it is
     and, or, true, set              conditions; a set's `text` is R, N or Z
     """
 
@@ -32,6 +34,19 @@ class Node:
     position: int
     text: str = ""
     args: tuple[Node, ...] = ()
+
+    def mentions(self, name: str) -> bool:
+        """Whether the name occurs free, on its own or in a subscript."""
+        if self.kind in ("integral", "sum", "product", "limit") and self.args[1].text == name:
+            return any(arg.mentions(name) for arg in self.args[2:])
+        return (self.kind == "name" and self.text == name) or any(a.mentions(name) for a in self.args)
+
+    def spelling(self) -> str:
+        """The same for the same formula, whatever its place and its brackets."""
+        if self.kind in ("name", "number"):
+            return self.text
+        label = "" if self.kind in ("apply", "tuple") else self.text
+        return f"{self.kind}{label}({','.join(arg.spelling() for arg in self.args)})"
 
     def walk(self) -> Iterator[Node]:
         yield self

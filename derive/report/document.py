@@ -18,6 +18,10 @@ class Step:
     maths: Maths
     aside: Maths | None = None
 
+    @property
+    def title(self) -> tuple[Cell, ...]:
+        return (self.rule, ": ", self.aside) if self.aside else (self.rule,)
+
     def to_dict(self) -> dict[str, object]:
         rule = f"{self.rule}: {self.aside.text}" if self.aside else self.rule
         return {"rule": rule, "text": self.maths.text, "latex": self.maths.latex}
@@ -55,10 +59,42 @@ class Table:
 
 @dataclass(frozen=True)
 class Paragraph:
-    parts: Sequence[str | Maths]
+    parts: Sequence[Cell]
 
 
-Block = Steps | Entries | Table | Paragraph
+@dataclass(frozen=True)
+class Card:
+    """A verdict on a formula. `source` is a user's LaTeX, so it is never passed to TeX."""
+
+    id: str
+    place: str
+    verdict: str
+    reason: str
+    source: str
+    assumptions: Sequence[Maths]
+    details: Sequence[Paragraph]
+
+    @property
+    def excerpt(self) -> str:
+        text = " ".join(self.source.split())
+        return text if len(text) <= 600 else text[:597] + "..."
+
+
+@dataclass(frozen=True)
+class Cards:
+    cards: Sequence[Card]
+
+    @property
+    def paragraphs(self) -> list[Paragraph]:
+        """For a format with no layout of its own for cards."""
+        return [
+            paragraph
+            for card in self.cards
+            for paragraph in (Paragraph([f"{card.id}: {card.verdict}; {card.reason}"]), *card.details)
+        ]
+
+
+Block = Steps | Entries | Table | Paragraph | Cards
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ FORMATS = {
     "csv": Format("csv_text", (".csv",), is_data=True),
     "markdown": Format("markdown", (".md", ".markdown")),
     "latex": Format("latex", (".tex",)),
+    "html": Format("html", (".html", ".htm")),
 }
 PICTURES = (".png", ".svg", ".pdf")
 

@@ -4,7 +4,18 @@ import re
 from collections.abc import Iterator, Sequence
 
 from derive.report import tex
-from derive.report.document import Block, Cell, Document, Entries, Paragraph, Steps, Table, listed
+from derive.report.document import (
+    Block,
+    Card,
+    Cards,
+    Cell,
+    Document,
+    Entries,
+    Paragraph,
+    Steps,
+    Table,
+    listed,
+)
 from derive.written import Maths
 
 # In widths of a digit, for the 345 pt line of a plain article.
@@ -41,14 +52,25 @@ def _block(block: Block) -> str:
         return r"{\raggedright " + _inline(*block.parts) + r"\par}"
     if isinstance(block, Steps):
         items = (
-            rf"\item {_inline(step.rule, *((': ', step.aside) if step.aside else ()))}"
+            rf"\item {_inline(*step.title)}"
             f"\n{_display(step.maths.latex, step.maths.flowing_latex)}"
             for step in block.steps
         )
         return "\n".join([r"\begin{enumerate}", *items, r"\end{enumerate}"])
+    if isinstance(block, Cards):
+        return "\n".join([r"\begin{description}", *map(_card, block.cards), r"\end{description}"])
     if isinstance(block, Entries):
         return "\n".join([r"\begin{description}", *_entries(block), r"\end{description}"])
     return "\n\n".join(_tables(block))
+
+
+def _card(card: Card) -> str:
+    """The user's own LaTeX is shown as text; only formulas that we have printed are typeset."""
+    source = r"\allowbreak{}".join(tex.escaped(piece) for piece in re.findall(r".{1,6}", card.excerpt))
+    lines = [_inline(f"{card.id[:60]}{', ' * bool(card.place)}{card.place}: {card.reason}.")]
+    lines += [rf"{{\small\ttfamily {source}}}", *(_inline(*detail.parts) for detail in card.details)]
+    lines += [_inline("Assuming ", *listed(card.assumptions), ".")] * bool(card.assumptions)
+    return rf"\item[{card.verdict}] \raggedright " + "\\par\n".join(lines)
 
 
 def _entries(block: Entries) -> Iterator[str]:

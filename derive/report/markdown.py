@@ -4,7 +4,17 @@ import re
 from collections.abc import Iterable
 
 from derive.report import tex
-from derive.report.document import Block, Cell, Document, Entries, Paragraph, Steps, listed
+from derive.report.document import (
+    Block,
+    Card,
+    Cards,
+    Cell,
+    Document,
+    Entries,
+    Paragraph,
+    Steps,
+    listed,
+)
 from derive.written import Maths
 
 
@@ -25,12 +35,22 @@ def _row(cells: Iterable[Cell]) -> str:
     return "| " + " | ".join(map(_inline, cells)) + " |"
 
 
+def _card(card: Card) -> str:
+    fence = "`" * (1 + max(map(len, re.findall("`+", card.excerpt)), default=0))
+    title = _inline(" ".join(f"{card.id}{', ' * bool(card.place)}{card.place}: {card.reason}".split()))
+    lines = [f"- **{card.verdict}** {title}", f"{fence} {card.excerpt} {fence}", *map(_block, card.details)]
+    lines += [_inline("Assuming ", *listed(card.assumptions))] * bool(card.assumptions)
+    return "\n  - ".join(lines)
+
+
 def _block(block: Block) -> str:
     if isinstance(block, Paragraph):
         return _inline(*block.parts)
+    if isinstance(block, Cards):
+        return "\n\n".join(map(_card, block.cards))
     if isinstance(block, Steps):
         return "\n\n".join(
-            f"{index}. {_inline(step.rule, *((': ', step.aside) if step.aside else ()))}\n\n"
+            f"{index}. {_inline(*step.title)}\n\n"
             f"    $${step.maths.latex}$$"
             for index, step in enumerate(block.steps, 1)
         )

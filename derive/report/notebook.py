@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from derive.report import tex
-from derive.report.document import Block, Cell, Document, Entries, Paragraph, Steps, listed
+from derive.report.document import Block, Cards, Cell, Document, Entries, Paragraph, Steps, listed
 from derive.written import Maths
 
 
@@ -31,9 +31,11 @@ def _row(cells: Iterable[Cell]) -> str:
 def _lines(block: Block) -> Iterator[str]:
     if isinstance(block, Paragraph):
         yield _inline(*block.parts)
+    elif isinstance(block, Cards):
+        yield from (_inline(*paragraph.parts) for paragraph in block.paragraphs)
     elif isinstance(block, Steps):
         for index, step in enumerate(block.steps, 1):
-            yield _inline(f"{index}. {step.rule}", *((": ", step.aside) if step.aside else ()))
+            yield _inline(f"{index}. ", *step.title)
             yield rf"\qquad \displaystyle {step.maths.latex}"
     elif isinstance(block, Entries):
         for entry in block.entries:

@@ -25,6 +25,14 @@ class Result:
     def _document(self) -> Document:
         raise NotImplementedError
 
+    def _rows(self) -> Sequence[Mapping[str, object]]:
+        """The lines of the CSV form, for a result whose dictionary has no `rows`."""
+        return ()
+
+    @property
+    def _exit_status(self) -> int:
+        return 0
+
     def _panels(self) -> Sequence[Panel]:
         raise InputError("this result has no plot")
 
@@ -34,11 +42,13 @@ class Result:
         return (*self.notes, *dict.fromkeys(_shortfalls("the result", self.to_dict())))
 
     def render(self, format: str = "table", standalone: bool = False) -> str:
-        """As table, json, csv, markdown or latex. A standalone one is a whole LaTeX document."""
+        """As table, json, csv, markdown, latex or html. A standalone one is a whole LaTeX document."""
         if format not in FORMATS:
             raise InputError(f"the format is one of {', '.join(FORMATS)}, not {format!r}")
         if standalone and format != "latex":
             raise InputError("--standalone makes a LaTeX document; add --format latex")
+        if format == "csv" and (rows := self._rows()):
+            return import_module("derive.report.csv_text").render({"rows": rows})
         module = import_module(f"derive.report.{FORMATS[format].module}")
         text: str = module.render(self.to_dict() if FORMATS[format].is_data else self._document())
         return module.standalone(text) if standalone else text

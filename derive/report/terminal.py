@@ -7,11 +7,22 @@ from typing import TextIO
 from rich.console import Console
 from rich.text import Text
 
-from derive.report.document import Block, Cell, Document, Entries, Paragraph, Steps, Table, listed
+from derive.report.document import (
+    Block,
+    Cards,
+    Cell,
+    Document,
+    Entries,
+    Paragraph,
+    Steps,
+    Table,
+    listed,
+)
 from derive.written import Maths
 from numeric import Number
 
 _WIDEST_ON_ONE_LINE = 88
+_COLOURS = {"refuted": "bold red", "proved": "green", "confirmed": "green", "definition": "dim"}
 
 
 def render(document: Document) -> str:
@@ -51,6 +62,8 @@ class _Writer:
     def _block(self, block: Block) -> Iterable[Text]:
         if isinstance(block, Paragraph):
             return [Text(self._text(*block.parts))]
+        if isinstance(block, Cards):
+            return self._cards(block)
         if isinstance(block, Steps):
             return self._steps(block)
         return self._entries(block) if isinstance(block, Entries) else self._table(block)
@@ -60,6 +73,26 @@ class _Writer:
             aside = self._text(": ", step.aside) if step.aside else ""
             yield Text(f"{index:>3}. {step.rule}{aside}", "cyan")
             yield Text(f"       {self._text(step.maths)}")
+
+    def _cards(self, block: Cards) -> Iterable[Text]:
+        """A refutation in full, and any other verdict on one line."""
+        names = [self._safe(f"{card.id} ({card.place})" if card.place else card.id) for card in block.cards]
+        width = min(30, max(map(len, names)))
+        for name, card in zip(names, block.cards, strict=True):
+            assuming = self._text("assuming ", *listed(card.assumptions)) if card.assumptions else ""
+            line = Text.assemble("  ", (f"{card.verdict:<10}", _COLOURS.get(card.verdict, "yellow")))
+            line.append(f"  {name:<{width}}  {self._safe(card.reason)}")
+            if card.verdict != "refuted":
+                yield line.append(f"; {assuming}" if assuming else "", "dim")
+                continue
+            yield line
+            yield Text(f"      {self._safe(card.excerpt)}", "cyan")
+            yield from (Text(f"      {self._text(*detail.parts)}") for detail in card.details)
+            yield from [Text(f"      {assuming.capitalize()[:1]}{assuming[1:]}", "dim")] * bool(assuming)
+
+    def _safe(self, text: str) -> str:
+        """A user's text, without control characters or any that the stream cannot carry."""
+        return "".join(c if c.isprintable() and (self._unicode or c.isascii()) else "?" for c in text)
 
     def _entries(self, block: Entries) -> Iterable[Text]:
         width = max(len(entry.label) for entry in block.entries)

@@ -39,3 +39,12 @@ def entry_sides(entry: Entry, flowing: bool = False) -> list[str]:
             sides + ([number(entry.value)] if entry.value is not None or not sides else [])
         )
     )
+
+
+def without_layout(latex: str) -> str:
+    """A formula's rows as one array, without the marks that only a LaTeX page understands."""
+    latex = re.sub(r"\\(?:label|tag)\*?\{[^{}]*\}|\\(?:nonumber|notag)\b", "", latex)
+    latex = re.sub(r"\\(?:begin|end)\{(?:aligned|split|gathered|align|equation)\*?\}", "", latex)
+    if "\\\\" not in latex and "&" not in latex:
+        return latex
+    return rf"\begin{{array}}{{ll}} {latex} \end{{array}}"

@@ -1,0 +1,91 @@
+"""What goes to a worker (a claim, with all that its document says about it) and what comes back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from derive.notation.statements import Condition
+from derive.notation.tree import Node
+from derive.verification.clauses import Clauses
+from derive.written import Maths
+from numeric import Number
+
+Verdict = Literal["proved", "confirmed", "refuted", "undecided", "definition", "unread"]
+VERDICTS: tuple[Verdict, ...] = ("proved", "confirmed", "refuted", "undecided", "definition", "unread")
+BEST_FIRST: tuple[Verdict, ...] = ("definition", "proved", "confirmed", "undecided", "unread", "refuted")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A symbol or function, as `head`, and the formulas it was said to equal; none if unusable."""
+
+    head: Node
+    bodies: tuple[Node, ...]
+    line: int
+    conditions: tuple[Node, ...] = ()
+    proportional: bool = False
+    sure: bool = True
+    """Whether it is surely the one meant by the claim that carries it."""
+
+    @property
+    def name(self) -> str:
+        return (self.head.args[0] if self.head.kind == "apply" else self.head).text
+
+
+@dataclass(frozen=True)
+class Law:
+    """variable | given ~ name(arguments)"""
+
+    variable: str
+    given: str
+    name: str
+    arguments: tuple[Node, ...]
+    line: int
+    sure: bool = True
+
+
+@dataclass(frozen=True)
+class Claim:
+    clauses: Clauses
+    line: int
+    stated: tuple[Condition, ...] = ()
+    inherited: tuple[Condition, ...] = ()
+    hints: tuple[Node, ...] = ()
+    """Conditions mentioned earlier in the section, tried before any guess."""
+    definitions: tuple[Definition, ...] = ()
+    laws: tuple[Law, ...] = ()
+    lead: str = ""
+    """The sentence that leads into the formula."""
+    standalone: bool = False
+    put_as_identity: frozenset[str] = frozenset()
+    """The symbols that a directive for this very formula gives assumptions on."""
+    seconds: float = 10
+    digits: int = 6
+    """Of a counterexample's values."""
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """The two sides at a point. None is a side with no value there."""
+
+    at: Mapping[str, Number]
+    left: Number | None
+    right: Number | None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The verdict on one link of a chain."""
+
+    verdict: Verdict
+    reason: str
+    assumptions: Sequence[Maths] = ()
+    counterexample: Counterexample | None = None
+    repair: Maths | None = None
+    read_as: Maths | None = None
+    line: int = 0
+    latex: str = field(default="")
+
+
+def worst(findings: Sequence[Finding]) -> Finding:
+    return max(findings, key=lambda finding: BEST_FIRST.index(finding.verdict))

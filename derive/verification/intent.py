@@ -1,0 +1,96 @@
+"""Was an equation meant to hold for all values? One that was not is no error when it fails.
+
+A paper's displays also state constraints, equations to solve, and relations between quantities
+that the text has tied together. Only a formula that presents itself as an identity can be refuted.
+"""
+
+import sympy as sp
+
+from derive.notation.inert import OPERATORS
+from derive.notation.printing import plain
+from derive.notation.tree import Node
+from derive.verification import prose
+from derive.verification.claim import Claim
+from derive.verification.clauses import Side
+from derive.verification.heads import EXPECTATIONS, parsed, stem
+from derive.verification.link import Case, Link
+
+_CALCULUS = ("integral", "sum", "product", "limit", "derivative", "determinant", "evaluated")
+CONSTANT_LETTERS = ("c", "C", "A", "K", "Z", "kappa")
+
+
+def reason_to_spare(claim: Claim, link: Link, sides: tuple[Side, Side], is_first: bool) -> str:
+    """Why a failure of this link would not show it wrong; empty if it would."""
+    if link.doubts:
+        return link.doubts[0]
+    if claim.clauses.restriction:
+        return f"its side condition '{claim.clauses.restriction}' was not understood"
+    case = link.cases[0]
+    stated = {_family(x, case) for c in case.stated for x in c.expr.free_symbols}
+    left, right = ({_family(x, case) for x in side.free_symbols if not x.is_Dummy} for side in (case.left, case.right))
+    if reason := _unusual_letter(sides, (left | right) - stated):
+        return reason
+    if link.relation == r"\propto" or not (left or right):
+        return ""
+    if (left | right) <= (stated if claim.standalone else claim.put_as_identity):
+        return ""
+    nodes = [parsed(side) for side in sides]
+    computes = [_computes(node, form, case) for node, form in zip(nodes, (case.left, case.right), strict=True)]
+    if computes[1] and not computes[0]:
+        left, right, nodes = right, left, nodes[::-1]
+    new, lost = right - left, left - right
+    if claim.standalone and not claim.clauses.implies:
+        related = bool(new - stated) and (any(computes) or bool(lost) or bool(case.data))
+        return _related(new - stated) if related else ""
+    if new:
+        return _related(new)
+    return _reads_as_condition(claim, link, nodes, lost if not right else set(), any(computes), bool(lost), is_first)
+
+
+def _reads_as_condition(claim: Claim, link: Link, nodes: list[Node | None], unmatched: set[str], computes: bool, loses: bool, is_first: bool) -> str:
+    """`unmatched` are the symbols of one side when the other is a bare number."""
+    case, condition = link.cases[0], "it reads as a condition on its symbols, not as an identity"
+    cue = prose.CONSTRAINT.search(claim.lead) or claim.clauses.implies
+    if not computes:
+        return condition if unmatched or (is_first and (loses or cue)) else ""
+    is_equation = link.relation == "="
+    if not is_equation and unmatched:
+        return condition
+    if unmatched:
+        operators = sp.Tuple(case.left, case.right).atoms(*OPERATORS)
+        in_limits = {x.name for part in operators for x in sp.Tuple(*part.args[1:]).free_symbols}
+        vanishes = any(part.kind in ("derivative", "determinant") for node in nodes[:1] if node for part in node.walk())
+        to_be_found = unmatched & {*CONSTANT_LETTERS, *in_limits} or any(stem(n) != n and ("hat" in n or "star" in n) for n in unmatched)
+        if cue or case.rounded or to_be_found or (vanishes and 0 in (case.left, case.right)):
+            return condition
+        if any(note.startswith(("with", "using")) for note in link.notes) and not {case.left, case.right} & {0, 1}:
+            return condition
+    return condition if claim.clauses.implies or (cue and is_first and cue[0].lower().startswith(("solv", "satisf", "such", "root"))) else ""
+
+
+def _related(names: set[str]) -> str:
+    return f"only one side has {', '.join(sorted(names))}, which may be tied to the other symbols"
+
+
+def _family(x: sp.Symbol, case: Case) -> str:
+    """A data set counts as one symbol."""
+    base = x.name.rpartition("_")[0]
+    return base if base in case.data else plain(x)
+
+
+def _computes(node: Node | None, form: sp.Expr, case: Case) -> bool:
+    """Whether the side is a calculation to be carried out, and not a sum over unknown data."""
+    parts = list(node.walk()) if node else []
+    kinds = {part.kind for part in parts} - ({"sum", "product"} if case.data else set())
+    averages = any(part.kind == "apply" and stem(part.args[0].text) in EXPECTATIONS for part in parts)
+    return not kinds.isdisjoint(_CALCULUS) or (averages and form.has(*OPERATORS)) or form.has(sp.Integral)
+
+
+def _unusual_letter(sides: tuple[Side, Side], unstated: set[str]) -> str:
+    if "i" in unstated:
+        return "i may be the imaginary unit, and complex values are not handled"
+    if unstated & {"E", "Var"}:
+        return "E may be an expectation"
+    tokens = [token for side in sides for token in side.tokens]
+    after_d = [b.kind == "name" for a, b in zip(tokens, tokens[1:], strict=False) if a.text == "d"]
+    return "it holds a differential" if "d" in unstated and all(after_d) else ""

@@ -1,0 +1,134 @@
+"""The verdict on one link, over all the ways of reading it."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from derive.notation.printing import equation, plain
+from derive.notation.tree import Node
+from derive.verification.claim import Claim, Finding
+from derive.verification.clauses import Side
+from derive.verification.expectations import RandomInterpreter
+from derive.verification.intent import reason_to_spare
+from derive.verification.judge import judge
+from derive.verification.link import Link, read_link
+from derive.verification.printed import Printed, printed_number
+from derive.verification.proportion import variable_options
+from derive.verification.readings import Choices, Opaque, each_reading
+
+_COMPARABLE = {"=", "<", ">", "<=", ">=", "!=", r"\approx", r"\propto"}
+PASSES = ("proved", "confirmed")
+
+
+def over_readings(
+    read: Callable[[Choices], Link], decide: Callable[[Link], Finding], spare: Callable[[Link], str], deadline: float
+) -> Finding:
+    """It passes if any reading does, and is refuted only if none might and a sure one fails."""
+    refuted, spared, open_, opaque = [], [], [], []
+    seen: set[object] = set()
+    for link in each_reading(read):
+        if isinstance(link, Opaque):
+            opaque.append(Finding("undecided", str(link)))
+            continue
+        key = (link.cases[0].left, link.cases[0].right)
+        if key in seen:
+            continue
+        seen.add(key)
+        if time.monotonic() > deadline:
+            return Finding("undecided", "time ran out")
+        try:
+            finding = decide(link)
+        except Opaque as error:
+            opaque.append(Finding("undecided", str(error)))
+            continue
+        finding = replace(finding, reason=", ".join([finding.reason, *link.notes]))
+        if finding.verdict in PASSES and not (link.by_example and refuted):
+            return finding
+        if finding.verdict in PASSES:
+            open_.append(replace(finding, verdict="undecided", reason="it holds only for a value that the text gives in passing"))
+        elif reason := spare(link):
+            (spared if link.doubts or finding.verdict == "refuted" else open_).append(Finding("undecided", reason))
+        else:
+            (refuted if finding.verdict == "refuted" else open_).append(finding)
+    return (open_ if refuted and open_ else refuted or open_ or spared or opaque)[0]
+
+
+def check_link(claim: Claim, sides: tuple[Side, Side], relation: str, head: Node | None, is_first: bool, deadline: float) -> Finding:
+    relation = "=" if relation in (":=", r"\equiv") else relation
+    if relation not in _COMPARABLE:
+        return Finding("undecided", f"the relation {relation} is not one that can be checked")
+    numbers = [printed_number(side.parse(), relation == r"\approx") if relation in ("=", r"\approx") else None for side in sides]
+    numbers[0] = None if numbers[1] else numbers[0]
+    literal = claim.standalone or not claim.inherited or bool(claim.put_as_identity)
+
+    def attempt(rounding: int) -> Finding:
+        def read(choices: Choices) -> Link:
+            link = _read(claim, choices, sides, relation, numbers, rounding)
+            return _proportional(link, choices, head) if relation == r"\propto" else link
+
+        def decide(link: Link) -> Finding:
+            finding = judge(replace(link, relation=relation.replace(r"\propto", "=").replace(r"\approx", "=")), deadline, literal)
+            return _described(finding, link)
+
+        return over_readings(read, decide, lambda link: reason_to_spare(claim, link, sides, is_first), deadline)
+
+    return _with_rounding(attempt, relation, any(numbers), any(_has_decimals(side) for side in sides))
+
+
+def _with_rounding(attempt: Callable[[int], Finding], relation: str, is_printed: bool, has_decimals: bool) -> Finding:
+    """Exactly; then with the result's decimals as rounded; then with everything in its favour."""
+    finding = attempt(0)
+    if finding.verdict in PASSES or relation not in ("=", r"\approx"):
+        return finding
+    if is_printed or has_decimals:
+        rounded = attempt(1)
+        if rounded.verdict != "refuted":
+            return rounded
+        if attempt(2).verdict in PASSES:
+            return Finding("undecided", "it is off in the last digit, as truncation or rounded inputs could explain")
+    if relation == r"\approx" and not is_printed and finding.verdict == "refuted":
+        return Finding("undecided", "an approximation with no printed digits to hold it to", finding.assumptions)
+    return finding
+
+
+def _has_decimals(side: Side) -> bool:
+    return any(token.kind == "number" and "." in token.text for token in side.tokens)
+
+
+def _read(claim: Claim, choices: Choices, sides: tuple[Side, Side], relation: str, numbers: list[Printed | None], rounding: int) -> Link:
+    intervals = {}
+
+    def values(interpreter: RandomInterpreter) -> Iterator[sp.Expr]:
+        for index, (side, number) in enumerate(zip(sides, numbers, strict=True)):
+            if number and not rounding:
+                yield sp.Rational(*number.value.as_integer_ratio())
+            elif number:
+                intervals[stand_in := sp.Dummy(real=True)] = number.interval(generous=rounding > 1)
+                yield stand_in
+            else:
+                is_result = index == 1 and not any(numbers)
+                interpreter.rounded = {} if rounding > (not is_result) else None
+                yield interpreter.side(side)
+                for x, value in (interpreter.rounded or {}).items():
+                    intervals[x] = Printed(value, type(value)(1).scaleb(value.as_tuple().exponent)).interval(rounding > 1)
+
+    link = read_link(claim, choices, relation, lambda interpreter: tuple(values(interpreter)))  # type: ignore[arg-type,return-value]
+    return replace(link, cases=tuple(replace(case, rounded=intervals) for case in link.cases))
+
+
+def _proportional(link: Link, choices: Choices, head: Node | None) -> Link:
+    options = variable_options(link.cases[0], head)
+    variables = options[choices.pick("variable", len(options))]
+    note = f"for the ratio as a function of {', '.join(map(plain, variables))}"
+    return replace(link, cases=tuple(case.in_proportion(variables) for case in link.cases), notes=(*link.notes, note))
+
+
+def _described(finding: Finding, link: Link) -> Finding:
+    case = link.cases[0]
+    if link.relation == r"\propto":
+        return replace(finding, reason=finding.reason.replace("the two sides differ", "the ratio of the two sides varies"))
+    if case.rounded or case.sizes or finding.verdict != "refuted":
+        return finding
+    return replace(finding, read_as=equation(case.left, case.right, sign=link.relation.replace(r"\approx", "=")))

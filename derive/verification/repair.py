@@ -1,0 +1,26 @@
+"""What the right side of a wrong equation should have been, where the engine can tell."""
+
+import sympy as sp
+
+from derive.calculus.facts import Facts
+from derive.calculus.tidy import size, tidy
+from derive.notation.inert import OPERATORS
+from derive.notation.printing import maths
+from derive.verification.link import Case
+from derive.verification.proof import Attempt
+from derive.written import Maths
+
+
+def repair(case: Case, attempt: Attempt, facts: Facts, relation: str) -> Maths | None:
+    """The left side in its simplest form, or the right side times the constant that it lacks."""
+    if relation != "=" or case.sizes or case.rounded or any(x.is_Dummy for x in case.symbols):
+        return None
+    left = case.left if attempt.left.closed is None else attempt.left.closed
+    if left.has(*OPERATORS) or case.right.has(*OPERATORS) or size(left) > 200:
+        return None
+    simplest = tidy(left, facts)
+    ratio = tidy(simplest / case.right, facts) if case.right != 0 else sp.nan
+    if ratio.is_Rational and ratio != 0:
+        return maths(min(ratio * case.right, simplest, key=size))
+    is_news = attempt.left.closed is not None or size(simplest) <= size(case.right) + 4
+    return maths(simplest) if is_news else None

@@ -1,0 +1,1 @@
+"""Finding the displayed formulas in LaTeX, Markdown, plain text and JSON Lines."""

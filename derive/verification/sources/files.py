@@ -1,0 +1,23 @@
+"""Choosing the reader for a file."""
+
+import re
+import sys
+from pathlib import Path
+
+from derive.verification.sources.display import Display
+from derive.verification.sources.dollars import read_dollars
+from derive.verification.sources.json_lines import read_json_lines
+from derive.verification.sources.tex import read_tex
+from derive.verification.sources.text_file import MOST_BYTES, decoded, read_text
+
+
+def displays_in(file: str) -> list[Display]:
+    """By its extension, or else by how it starts. `-` is standard input."""
+    path = Path(file)
+    text = decoded(sys.stdin.buffer.read(MOST_BYTES + 1), "the input") if file == "-" else read_text(path)
+    suffix = path.suffix.lower()
+    if suffix in (".jsonl", ".ndjson", ".json") or re.match(r'\s*\{\s*"', text):
+        return read_json_lines(file, text)
+    if suffix in (".tex", ".ltx", ".latex") or (suffix != ".md" and r"\begin{document}" in text):
+        return read_tex(path, file, text)
+    return read_dollars(file, text)
