@@ -12,5 +12,7 @@ def command(module: str) -> list[str]:
 
 def environment() -> dict[str, str]:
     """The child finds this very copy of the package, and orders its sets the same every time."""
-    roots = filter(None, [str(Path(__file__).resolve().parent.parent), os.environ.get("PYTHONPATH")])
+    roots = filter(
+        None, [str(Path(__file__).resolve().parent.parent), os.environ.get("PYTHONPATH")]
+    )
     return {**os.environ, "PYTHONPATH": os.pathsep.join(roots), "PYTHONHASHSEED": "0"}

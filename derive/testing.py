@@ -7,7 +7,9 @@ from derive.commands.verdicts import verify
 __all__ = ["assert_identity"]
 
 
-def assert_identity(latex: str, assume: str | Sequence[str] | None = None, *, timeout: float = 10) -> None:
+def assert_identity(
+    latex: str, assume: str | Sequence[str] | None = None, *, timeout: float = 10
+) -> None:
     """Fail, with the counterexample or the reason, unless the formula is proved or confirmed."""
     __tracebackhide__ = True
     result = verify(latex=latex, assume=assume, timeout=timeout)

@@ -53,7 +53,7 @@ class Beta(Distribution):
 
     def _bulk(self, digits: int) -> tuple[arb, arb]:
         a, b = ball(self.alpha), ball(self.beta)
-        return (a / b).log(), (1 / a + 1 / b).sqrt()
+        return (a / b).log(), (1 / a + 1 / b).sqrt().min(arb(1))
 
     def _tail(self, t: arb, side: int, digits: int) -> arb:
         with working_bits(bits_for(digits) + 32):
@@ -90,7 +90,7 @@ class Gamma(Distribution):
 
     def _bulk(self, digits: int) -> tuple[arb, arb]:
         shape = ball(self.shape)
-        return (shape / ball(self.rate)).log(), 1 / shape.sqrt()
+        return (shape / ball(self.rate)).log(), (1 / shape.sqrt()).min(arb(1))
 
     def _tail(self, t: arb, side: int, digits: int) -> arb:
         with working_bits(bits_for(digits) + 32):

@@ -104,12 +104,23 @@ class Quadrature:
         return self._graded([-t for t in reversed(edges)] + [Fraction(0)] + edges)
 
     def _add_peaks(self, component: int, grid: Sequence[Fraction]) -> None:
+        # A sample lost in underflow says nothing of whether its neighbour is a peak.
+        known = [i for i, t in enumerate(grid) if self._samples.height(t, component) > 0] or [0]
+        grid = [
+            t
+            for i, t in enumerate(grid)
+            if not known[0] < i < known[-1]
+            or i in known
+            or log2_size(self._samples(t)[component]) > survey.UNDERFLOW_BITS
+            or self._samples(t)[component].is_zero()
+        ]
         for peak in survey.find_peaks(lambda t: self._samples.height(t, component), grid):
-            if peak.width <= survey.NARROWEST:
+            if peak.width > survey.NARROWEST:
+                self.peaks.append(peak)
+            elif log2_size(self._samples.height(peak.centre, component)) > survey.UNDERFLOW_BITS:
                 raise NotConverged(
                     f"the integrand has a singularity or a jump near {self._place(peak.centre)}"
                 )
-            self.peaks.append(peak)
 
     def _follow(self, guide: Function) -> None:
         samples = survey.Samples(lambda t: [guide(self.integrand.position(t))], self._bits)

@@ -19,6 +19,8 @@ def enclose_root(function: Function, a: arb, b: arb, digits: int, scale: arb | N
         for end, value in ((a, fa), (b, fb)):
             if value.is_zero():
                 return end
+            if value.is_nan():
+                raise NoRoot(f"the function has no value at {end.str(6, radius=False)}")
             if not sign(value):
                 return _around(function, end, (abs(end) + floor) * precision, abs(b - a))
         if sign(fa) == sign(fb):

@@ -19,7 +19,10 @@ from numeric.errors import Divergent, NotConverged
 from numeric.integrand import Integrand
 from numeric.quadrature import Quadrature, finite
 
-_DIRECT_TERMS = 2000
+DIRECT_TERMS = 2000
+_MOST_ROUGH_TERMS = 200_000
+# One term may be zero by chance, or by a period; so many in a row are taken to mean it.
+_RUN = 25
 _Term = Callable[[int], arb]
 
 
@@ -29,20 +32,26 @@ def series(
     last: int | None,
     digits: int,
     guides: Sequence[Function] = (),
+    smooth: bool = True,
 ) -> arb:
-    """The sum of term(k) from `first` to `last`; None stands for an infinite limit."""
+    """The sum of term(k) from `first` to `last`; None stands for an infinite limit.
+
+    A term that has jumps must be marked as not `smooth`: it is then only ever added one by one.
+    """
     if first is None and last is None:
         with working_bits(bits_for(digits)):
-            return series(term, None, -1, digits, guides) + series(term, 0, None, digits, guides)
+            return series(term, None, -1, digits, guides, smooth) + series(
+                term, 0, None, digits, guides, smooth
+            )
     if first is None:
         assert last is not None
         mirrored = [_mirrored(guide) for guide in guides]
-        return series(_mirrored(term), -last, None, digits, mirrored)
+        return series(_mirrored(term), -last, None, digits, mirrored, smooth)
     # Differences of high order cancel many digits.
     with working_bits(2 * bits_for(digits) + 64):
-        if last is not None and last - first < _DIRECT_TERMS:
+        if last is not None and last - first < DIRECT_TERMS:
             return sum((term(arb(k)) for k in range(first, last + 1)), arb(0))
-        return _LongSum(term, first, last, digits, guides).total()
+        return _LongSum(term, first, last, digits, guides, smooth).total()
 
 
 def _mirrored(function: Function) -> Function:
@@ -51,15 +60,22 @@ def _mirrored(function: Function) -> Function:
 
 class _LongSum:
     def __init__(
-        self, term: Function, first: int, last: int | None, digits: int, guides: Sequence[Function]
+        self,
+        term: Function,
+        first: int,
+        last: int | None,
+        digits: int,
+        guides: Sequence[Function],
+        smooth: bool,
     ) -> None:
         self._function, self._first, self._last = term, first, last
-        self._digits, self._guides = digits, guides
+        self._digits, self._guides, self._smooth = digits, guides, smooth
         self._term: _Term = cache(self._evaluate)
         self._range = Integrand(term, first, math.inf if last is None else last)
         self._grid = [t for t in survey.GRID if abs(t) <= 64]
         self._anchors = {first, first if last is None else last, *self._peaks()}
-        sizes = [abs(self._term(k)).mid() for k in self._anchors if self._term(k).is_finite()]
+        around = [j for k in self._anchors for j in (k, k + 1) if last is None or j <= last]
+        sizes = [abs(self._term(k)).mid() for k in around if self._term(k).is_finite()]
         self._tolerance = max(sizes, default=arb(0)) * arb(10) ** -(digits + 2)
 
     def _evaluate(self, k: int) -> arb:
@@ -72,7 +88,8 @@ class _LongSum:
     def _peaks(self) -> Iterator[int]:
         def mass(t: Fraction) -> arb:
             k = self._index(t)
-            return _size(self._term(k)) * (1 + k - self._first)
+            beside = k + 1 if self._last is None or k < self._last else k
+            return max(_size(self._term(k)), _size(self._term(beside))) * (1 + k - self._first)
 
         heights: list[Callable[[Fraction], arb]] = [mass]
         heights += [lambda t, g=g: _size(g(arb(self._index(t)))) for g in self._guides]
@@ -86,8 +103,8 @@ class _LongSum:
     def _walk(self, anchor: int, step: int) -> int:
         """How far from an anchor to add terms one by one."""
         k, quiet = anchor, 0
-        for _ in range(10 * self._digits + 100):
-            if quiet == 8 or k == (self._last if step > 0 else self._first):
+        for _ in range(10 * self._digits + 100 if self._smooth else _MOST_ROUGH_TERMS):
+            if quiet == _RUN or k == (self._last if step > 0 else self._first):
                 break
             k += step
             quiet = quiet + 1 if self._negligible(k) else 0
@@ -108,10 +125,16 @@ class _LongSum:
 
     def _gap(self, low: int, high: int | None) -> arb:
         far = max(self._index(self._grid[-1]), 4 * abs(low)) if high is None else high
-        if self._negligible(low) and self._negligible(far):
+        if all(self._negligible(low + j) and self._negligible(far - j) for j in range(_RUN)):
             return widen(arb(0), 2 * self._tolerance)
+        if not self._smooth:
+            raise NotConverged("the terms have jumps, and are too many to add one by one")
         edges = [(low, 1)] if high is None else [(low, 1), (high, -1)]
-        edges = [(k, step) for k, step in edges if high is None or not self._negligible(k)]
+        edges = [
+            (k, step)
+            for k, step in edges
+            if high is None or not all(self._negligible(k + j * step) for j in range(_RUN))
+        ]
         k, step = edges[0]
         if all(
             sign(self._term(k + j * step) * self._term(k + (j + 1) * step)) < 0 for j in range(8)

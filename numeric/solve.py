@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flint import arb
 
-from numeric.balls import Function, Real, ball, working_bits
+from numeric.balls import Function, Real, ball, current_bits, is_infinite, widen, working_bits
 from numeric.integrand import Integrand
 from numeric.number import Number, confirm
 from numeric.quadrature import Quadrature, finite
@@ -34,7 +34,22 @@ def integrate(
 def find_root(function: Function, lower: Real, upper: Real, digits: int = 15) -> Number:
     """A root of a function of `flint.arb` balls that changes sign between the limits."""
 
+    if is_infinite(lower) or is_infinite(upper):
+        raise ValueError("a bracket's limits must be finite")
+
     def root(working: int) -> arb:
-        return enclose_root(function, ball(lower), ball(upper), working)
+        found = enclose_root(function, ball(lower), ball(upper), working)
+        return widen(found, abs(found) * 1e-15) if _is_in_doubles(function, found) else found
 
     return confirm(root, digits)
+
+
+def _is_in_doubles(function: Function, root: arb) -> bool:
+    """A function that calls math.cos is a staircase: its slope changes below a double's spacing."""
+    x = root.mid()
+    with working_bits(current_bits() + 128):
+        coarse, fine = ((function(x + h) - function(x - h)) / h for h in (x * 2**-30, x * 2**-70))
+        return bool(
+            abs(fine - coarse) > abs(coarse) / 1000
+            and (fine.is_zero() or abs(fine) > abs(coarse) / 1e6)
+        )

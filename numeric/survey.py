@@ -17,7 +17,7 @@ SHORT_GRID = [t for t in GRID if abs(t) <= 32 and t.denominator == 1]
 NARROWEST = Fraction(1, 2**400)
 _FARTHEST = 2**200
 _RESOLVED_BITS = 12
-_UNDERFLOW_BITS = -100_000
+UNDERFLOW_BITS = -100_000
 
 
 def placement_bits(t: Fraction, width: Fraction | None = None) -> int:
@@ -54,7 +54,7 @@ class Samples:
             with working_bits(bits):
                 values = self._function(ball(t))
             if self._rungs <= 2 or all(
-                is_resolved(v) or (rung > 0 and log2_size(v) < _UNDERFLOW_BITS) for v in values
+                is_resolved(v) or (rung > 0 and log2_size(v) < UNDERFLOW_BITS) for v in values
             ):
                 break
         return values

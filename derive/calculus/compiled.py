@@ -92,6 +92,10 @@ def _build(expr: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
             else f"{expr.func.__name__} cannot be evaluated"
         )
         raise Unsupported(what)
+    if isinstance(expr, sp.floor | sp.ceiling):
+        # 1000/1000 is exactly 1, but 1000 times the ball for 1/1000 straddles it.
+        top, bottom = (compiled(part, symbols) for part in expr.args[0].as_numer_denom())
+        return lambda values: BALL_FUNCTIONS[expr.func](top(values) / bottom(values))
     function, args = BALL_FUNCTIONS[expr.func], [compiled(arg, symbols) for arg in expr.args]
     if len(args) == 1:
         (only,) = args

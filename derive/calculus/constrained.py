@@ -6,18 +6,18 @@ closed form wherever its conditions hold, and quadrature elsewhere.
 
 import math
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import sympy as sp
 from flint import arb
 
 from derive.calculus.compiled import ball_at, compiled
 from derive.calculus.definite import is_closed
+from derive.calculus.information import without_constants
 from derive.calculus.inverse import Branch, solutions
 from derive.calculus.limits import limit
 from derive.calculus.moments import Moments
 from derive.calculus.numerical import Scope
-from derive.calculus.powers import opened
 from derive.calculus.quotient import cancelled, is_zero
 from derive.calculus.tidy import tidy
 from derive.calculus.work import Budget, Derived, Diverges, Work
@@ -26,10 +26,11 @@ from derive.notation.construct import settle, substitute
 from derive.notation.inert import Integral
 from derive.notation.printing import applied, expectation, plain
 from derive.notation.statements import Range
-from numeric import Distribution, NoRoot, Number, NumericError
-from numeric.balls import Function, bits_for, current_bits, log2_size, sign, working_bits
+from numeric import Distribution, NoRoot, Number
+from numeric.balls import Function, bits_for, log2_size, sign, working_bits
 from numeric.distribution import distribution_of
 from numeric.integrand import Integrand
+from numeric.interpolant import interpolated
 from numeric.number import GUARD_DIGITS, confirm
 from numeric.quadrature import Quadrature
 from numeric.roots import increasing_root
@@ -40,12 +41,11 @@ _MEAN = sp.Dummy("mean", real=True)
 class TiltedFamily:
     """The priors exp(bθ)·√J(θ) for all b. `work` must not be within the parameter's range."""
 
-    def __init__(self, root: sp.Expr, parameter: Range, work: Work) -> None:
-        self.parameter, self._work = parameter, work
+    def __init__(self, root: sp.Expr, parameter: Range, work: Work, digits: int) -> None:
+        self.parameter, self._work, self._digits = parameter, work, digits
         theta = parameter.variable
         with work.within(parameter):
-            varying = opened(root, work.facts).as_independent(theta, as_Add=False)[1]
-            self.kernel = tidy(varying, work.facts)
+            self.kernel = without_constants(root, theta, work.facts)
         unknown = (self.kernel.free_symbols | parameter.parameters) - {theta}
         if unknown:
             names = ", ".join(sorted(map(plain, unknown)))
@@ -86,13 +86,11 @@ class TiltedFamily:
         base = scope.integrand(
             self.kernel, scope.edge(self.parameter.lower), scope.edge(self.parameter.upper)
         )
-        if not base.costly:
-            return base
-        return replace(base, function=_remembered(base.function), near_lower=None, near_upper=None)
+        return interpolated(base, self._digits + GUARD_DIGITS + 2) if base.costly else base
 
     @property
     def is_costly(self) -> bool:
-        return self._untilted.costly
+        return not is_closed(self.kernel)
 
     def integrand(self, b: arb) -> Integrand:
         base = self._untilted
@@ -189,22 +187,6 @@ class TiltedFamily:
         return None if found is None or found.is_infinite else found + 1
 
 
-def _remembered(function: Function) -> Function:
-    """A kernel that is itself an integral, evaluated once at each node for all b."""
-    known: dict[object, arb] = {}
-
-    def at(x: arb) -> arb:
-        key = (x.mid().man_exp(), current_bits())
-        if key not in known:
-            try:
-                known[key] = function(x)
-            except NumericError:
-                known[key] = arb.nan()
-        return known[key]
-
-    return at
-
-
 class ConstrainedPrior:
     """The member of a tilted family that has this mean."""
 
@@ -233,30 +215,35 @@ class ConstrainedPrior:
             )
             lost = int(max(0, log2_size(ball_at(self.mean) * start)) * 0.31)
 
-            def excess(b: arb) -> arb:
-                with working_bits(bits_for(digits + lost) + 32):
-                    return self.family.moment(1, b, digits + lost) - ball_at(self.mean)
+            def excess(working: int, b: arb) -> arb:
+                with working_bits(bits_for(working + lost) + 32):
+                    return self.family.moment(1, b, working + lost) - ball_at(self.mean)
 
-            try:
-                root = increasing_root(excess, start, step, digits, step * arb(10) ** -digits)
-            except NoRoot:
-                raise NoAnswer(f"no constrained prior has mean {plain(self.mean)}") from None
-            self._refuse_a_jump(
-                [excess(end) for end in _ends(root)] if not self.family.parameter.is_finite else []
-            )
-            return root
+            # Near the edge of the proper priors the mean can soar, and b needs more digits.
+            for working in (digits, digits + 40):
+                try:
+                    root = increasing_root(
+                        partial(excess, working), start, step, working, step * arb(10) ** -digits
+                    )
+                except NoRoot:
+                    raise NoAnswer(f"no constrained prior has mean {plain(self.mean)}") from None
+                ends = (
+                    []
+                    if self.family.parameter.is_finite
+                    else [excess(working, b) for b in _ends(root)]
+                )
+                if all(value.is_finite() for value in ends):
+                    return root
+            raise self._out_of_reach([value for value in ends if value.is_finite()])
 
-    def _refuse_a_jump(self, excesses: list[arb]) -> None:
+    def _out_of_reach(self, excesses: list[arb]) -> NoAnswer:
         """The search ends at the edge of the proper priors if none of them reaches the mean."""
-        finite = [value for value in excesses if value.is_finite()]
-        if len(finite) == len(excesses):
-            return
-        if not finite:
-            raise NoAnswer("no constrained prior has this or any mean: no b makes it proper")
-        best = (finite[0] + ball_at(self.mean)).mid().str(6, radius=False)
-        raise NoAnswer(
-            f"no constrained prior has mean {plain(self.mean)}: the "
-            f"{'largest' if finite[0] < 0 else 'smallest'} is about {best}, "
+        if not excesses:
+            return NoAnswer("no constrained prior has this or any mean: no b makes it proper")
+        best = (excesses[0] + ball_at(self.mean)).mid().str(6, radius=False)
+        return NoAnswer(
+            f"no constrained prior was found with mean {plain(self.mean)}: the "
+            f"{'largest' if excesses[0] < 0 else 'smallest'} is about {best}, "
             "and a stronger tilt makes the prior improper"
         )
 

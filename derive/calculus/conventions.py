@@ -8,6 +8,7 @@ from functools import partial
 import sympy as sp
 
 from derive.calculus.work import Work
+from derive.notation.inert import outer_parts
 from derive.notation.statements import ConditionKind
 
 
@@ -16,7 +17,7 @@ def assume_conventions(f: sp.Expr, work: Work, density: bool = False) -> None:
         if expr.free_symbols and not expr.free_symbols & work.variables:
             work.attempt(partial(work.assume, expr, kind))
 
-    parts = list(dict.fromkeys(sp.postorder_traversal(f)))
+    parts = list(dict.fromkeys(outer_parts(f)))
     powers = [part for part in parts if part.is_Pow]
     # What is divided by is a scale.
     for part in powers:

@@ -48,4 +48,18 @@ def pythagorean(expr: sp.Expr) -> sp.Expr:
     return expr.replace(is_square, lambda p: (1 - sp.cos(p.base.args[0]) ** 2) ** (p.exp / 2))
 
 
-IDENTITIES = [reflected, upper_gamma, upper_beta, _normal(1), _normal(-1), pythagorean]
+def exponentials(expr: sp.Expr) -> sp.Expr:
+    return expr.replace(
+        lambda part: isinstance(part, sp.sinh | sp.cosh), lambda f: f.rewrite(sp.exp)
+    )
+
+
+IDENTITIES = [
+    exponentials,
+    reflected,
+    upper_gamma,
+    upper_beta,
+    _normal(1),
+    _normal(-1),
+    pythagorean,
+]

@@ -1,21 +1,24 @@
 """Fisher information of a one-parameter family, and what follows from it alone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import sympy as sp
 
 from derive.calculus.definite import is_closed, total
+from derive.calculus.facts import Facts
 from derive.calculus.moments import Moments
 from derive.calculus.powers import opened
 from derive.calculus.spot_check import Check, spot_check
 from derive.calculus.switches import switches
-from derive.calculus.tidy import tidy
-from derive.calculus.work import Budget, Derived, Diverges, Work
+from derive.calculus.tidy import size, tidy
+from derive.calculus.work import Budget, Diverges, Work
 from derive.errors import InputError, NoAnswer
 from derive.notation.construct import settle, substitute
 from derive.notation.inert import Integral, Sum
 from derive.notation.printing import applied, plain
 from derive.notation.statements import Range
+
+_LONG = 30
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,7 @@ class Family:
     discrete: bool = False
 
 
-def fisher_information(family: Family, work: Work) -> Derived:
+def fisher_information(family: Family, work: Work) -> sp.Expr:
     """The variance of the score. `work` must be within the parameter's range."""
     f, theta, data = family.density, family.parameter.variable, family.data
     if theta in data.parameters:
@@ -46,25 +49,16 @@ def fisher_information(family: Family, work: Work) -> Derived:
         work.step("Its total mass, by which it is divided", applied("Z", theta), mass)
     with work.within(data, discrete=family.discrete):
         score = _log_derivative(f, theta, work)
+    if score is None:
+        raise NoAnswer(f"the density could not be differentiated with respect to {plain(theta)}")
     _require_regular(mass, family, work)
     try:
         if is_closed(mass):
-            with work.within(data, discrete=family.discrete):
-                score = tidy(score - _log_derivative(mass, theta, work), work.facts)
-            work.step(
-                "The score",
-                sp.Derivative(sp.log(sp.Symbol("f") / sp.Symbol("Z") ** int(mass != 1)), theta),
-                score,
-            )
-            quiet = work.branch()
-            information = total(score**2 * f, [data], quiet, family.discrete) / mass
-            work.assumed = quiet.assumed
+            information, method = _from_closed_mass(score, mass, family, work)
         else:
             quiet.budget = Budget(0)
-            information = (
-                Moments(f, [data], quiet, discrete=family.discrete, of=score).central(2).expr
-            )
-            quiet.steps = quiet.steps[-1:]
+            moments = Moments(f, [data], quiet, discrete=family.discrete, of=score)
+            information, method = moments.central(2).expr, "no closed form found"
     except Diverges:
         information = sp.oo
     if information.is_infinite or information is sp.nan:
@@ -75,25 +69,59 @@ def fisher_information(family: Family, work: Work) -> Derived:
             f"the normalised density does not depend on {plain(theta)}: its information is zero"
         )
     work.step(
-        f"Fisher information, the score's variance ({quiet.method()})",
+        f"Fisher information, the score's variance ({method})",
         applied("J", theta),
         information,
     )
-    operator = Sum if family.discrete else Integral
-    definition = operator(score**2 * f, data.limits) / mass if is_closed(mass) else None
-    return replace(work.derived(information), definition=definition)
+    return information
 
 
-def _log_derivative(f: sp.Expr, theta: sp.Symbol, work: Work) -> sp.Expr:
+def _from_closed_mass(
+    score: sp.Expr, mass: sp.Expr, family: Family, work: Work
+) -> tuple[sp.Expr, str]:
+    """As the mean square of the score or, if that is long, as minus the mean of its derivative."""
+    f, theta, data = family.density, family.parameter.variable, family.data
+    drift = _log_derivative(mass, theta, work)
+    if drift is None:
+        operator = Sum if family.discrete else Integral
+        drift = operator(score * f, data.limits) / mass
+        return operator(score**2 * f, data.limits) / mass - drift**2, "no closed form found"
+    with work.within(data, discrete=family.discrete):
+        centred = tidy(score - drift, work.facts)
+        curvature = (
+            None if switches(f, data.variable) else tidy(settle(score.diff(theta)), work.facts)
+        )
+    likelihood = sp.Symbol("f") / sp.Symbol("Z") ** int(mass != 1)
+    work.step("The score", sp.Derivative(sp.log(likelihood), theta), centred)
+    bend = settle(drift.diff(theta))
+    if curvature is not None and not curvature.has(data.variable) and not bend.has(sp.Derivative):
+        return bend - curvature, "minus the score's derivative, which is free of the data"
+    forms = []
+    for weight, shift in ((centred**2, 0), (curvature and -curvature, bend)):
+        if weight is None or (forms and is_closed(forms[0][0]) and size(forms[0][0]) < _LONG):
+            break
+        quiet = work.branch()
+        forms.append(
+            (
+                tidy(total(weight * f, [data], quiet, family.discrete) / mass + shift, quiet.facts),
+                quiet,
+            )
+        )
+    information, quiet = min(
+        forms, key=lambda form: (not is_closed(form[0]), is_closed(form[0]) and size(form[0]))
+    )
+    work.assumed = quiet.assumed
+    return information, quiet.method()
+
+
+def _log_derivative(f: sp.Expr, theta: sp.Symbol, work: Work) -> sp.Expr | None:
     terms = []
     for factor in sp.Mul.make_args(opened(f, work.facts)):
         base, exponent = factor.as_base_exp()
         if factor.has(theta):
             terms.append(exponent.diff(theta) * sp.log(base) + exponent * base.diff(theta) / base)
     score = settle(sp.Add(*terms))
-    if score.has(sp.Derivative, sp.meijerg, sp.DiracDelta):
-        raise NoAnswer(f"the density could not be differentiated with respect to {plain(theta)}")
-    return tidy(score, work.facts)
+    return None if score.has(sp.Derivative, sp.meijerg, sp.DiracDelta) else tidy(score, work.facts)
 
 
 def _require_regular(mass: sp.Expr, family: Family, work: Work) -> None:
@@ -116,6 +144,19 @@ def jeffreys_prior(information: sp.Expr, theta: sp.Symbol, work: Work) -> sp.Exp
     return root
 
 
+def without_constants(root: sp.Expr, theta: sp.Symbol, facts: Facts) -> sp.Expr:
+    """√J without the factors that are free of the parameter, but with their sign."""
+    constant, varying = opened(root, facts).as_independent(theta, as_Add=False)
+    side = facts.direction(constant)
+    return (
+        tidy(side * varying, facts)
+        if side and is_closed(root)
+        else root
+        if not side
+        else side * varying
+    )
+
+
 def stabilising_transform(root: sp.Expr, parameter: Range, work: Work) -> sp.Expr:
     """The integral of √J up to the parameter: from an end of the range if that converges."""
     theta, lower, upper = parameter.limits
@@ -133,6 +174,8 @@ def stabilising_transform(root: sp.Expr, parameter: Range, work: Work) -> sp.Exp
         try:
             found = total(f, [Range(t, start, theta)], quiet)
         except Diverges:
+            continue
+        if not is_closed(found) and start != inside[0]:
             continue
         operator = Integral(f, (t, start, theta))
         if (

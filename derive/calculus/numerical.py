@@ -10,7 +10,7 @@ import sympy as sp
 from flint import arb
 from sympy.simplify.fu import TR8
 
-from derive.calculus import features
+from derive.calculus import features, numerical_sum
 from derive.calculus.ball_functions import NAN
 from derive.calculus.compiled import Compiled, Unsupported, compiled
 from derive.calculus.inverse import zeros
@@ -24,7 +24,7 @@ from numeric.balls import Function, Real, ball, current_bits, current_digits, si
 from numeric.integrand import Integrand
 from numeric.quadrature import Quadrature, finite
 from numeric.roots import enclose_root
-from numeric.series import oscillating_tail, series
+from numeric.series import oscillating_tail
 
 _MOST_STEPS = 500
 _MOST_FACTORS = 100_000
@@ -133,6 +133,9 @@ class Scope:
                 last = value
         return cuts
 
+    def zeros_between(self, tests: Sequence[sp.Expr], lower: sp.Expr, upper: sp.Expr) -> list[arb]:
+        return [ball(cut.value) for cut in self._cuts(tests, self.edge(lower), self.edge(upper))]
+
     def _crossings(self, g: sp.Expr, lower: _Edge, upper: _Edge) -> list[_Edge]:
         """Changes of sign, found by a scan, for a g whose zeros have no formula."""
         function, span = self.function(g), Integrand(abs, lower.value, upper.value)
@@ -219,9 +222,7 @@ class Scope:
         return int(whole)
 
     def sum(self, term: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> arb:
-        guides = [self.function(guide) for guide in features.guides(term, self.x)]
-        first, last = self.whole(lower), self.whole(upper)
-        return series(self.function(term), first, last, current_digits(), guides)
+        return numerical_sum.total(self, term, self.whole(lower), self.whole(upper))
 
     def product(self, factor: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> arb:
         first, last = self.whole(lower), self.whole(upper)

@@ -22,7 +22,10 @@ def compile_limit(limit: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
     closeness = _CLOSENESS_WITH_OPERATORS if body.has(*OPERATORS) else _CLOSENESS
     far = sp.Dummy(real=True)
     forms = [
-        compiled(substitute(body, {x: s * far if target.is_infinite else target + s / far}), (far, *symbols))
+        compiled(
+            substitute(body, {x: s * far if target.is_infinite else target + s / far}),
+            (far, *symbols),
+        )
         for s in sides
     ]
 
@@ -30,7 +33,9 @@ def compile_limit(limit: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
         found = [_approached(lambda n, f=form: f((n, *values)), closeness) for form in forms]
         # A formula that is real on one side only has its limit from that side.
         first, *rest = [v for v in found if not v.is_nan()] or found
-        if rest and not (first.overlaps(rest[0]) if first.is_finite() else sign(first) == sign(rest[0])):
+        if rest and not (
+            first.overlaps(rest[0]) if first.is_finite() else sign(first) == sign(rest[0])
+        ):
             raise Divergent("the limits from the two sides differ")
         return first.union(rest[0]) if rest and first.is_finite() else first
 
@@ -43,7 +48,9 @@ def _approached(function: Function, closeness: Sequence[int]) -> arb:
     first, second, third, odd = (_sharp(function, n) for n in points)
     if all(v.is_nan() for v in (first, second, third)):
         return first
-    if abs(third) > 2 * abs(second) > 4 * abs(first) > 4 and sign(first) == sign(third) == sign(odd):
+    if abs(third) > 2 * abs(second) > 4 * abs(first) > 4 and sign(first) == sign(third) == sign(
+        odd
+    ):
         return arb(sign(third) * math.inf)
     step = abs(third - second).abs_upper() + abs(third - odd).abs_upper()
     if not (step.is_finite() and step < 1e-10 * (1 + abs(third))):
@@ -56,6 +63,8 @@ def _sharp(function: Function, n: int) -> arb:
     for factor in (1, 3, 8):
         with working_bits(wanted + factor * n.bit_length() + 32):
             value = function(arb(n))
-        if value.is_finite() and (value.rel_accuracy_bits() > wanted or log2_size(value) < -4 * wanted):
+        if value.is_finite() and (
+            value.rel_accuracy_bits() > wanted or log2_size(value) < -4 * wanted
+        ):
             break
     return value

@@ -56,6 +56,7 @@ def tidy(expr: sp.Expr, facts: Facts) -> sp.Expr:
                     facts,
                 )
             )
+    forms += [inside for form in forms[:1] if (inside := _with_decay_inside(form)) != form]
     candidates = {form: size(form) for form in (_gathered(form, facts) for form in forms)}
     shortest = min(forms, key=size)
     others = [base, settle(expr)]
@@ -120,6 +121,17 @@ def _in_factors(expr: sp.Expr, facts: Facts) -> sp.Expr:
         if expr == previous:
             break
     return expr
+
+
+def _with_decay_inside(product: sp.Expr) -> sp.Expr:
+    """(exp(λt) - 1) exp(-λt) as 1 - exp(-λt)."""
+    factors = sp.Mul.make_args(product)
+    decay = [f for f in factors if isinstance(f, sp.exp) and f.args[0].could_extract_minus_sign()]
+    sums = [f for f in factors if f.is_Add and f.has(sp.exp)]
+    if len(decay) != 1 or len(sums) != 1:
+        return product
+    inside = sp.Add(*(merged_bases(term * decay[0]) for term in sums[0].args))
+    return sp.Mul(*(f for f in factors if f not in (*decay, *sums)), inside)
 
 
 def _orientation(factor: sp.Expr, facts: Facts) -> int:

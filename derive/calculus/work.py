@@ -14,6 +14,7 @@ from derive.calculus.powers import factors_of
 from derive.calculus.quotient import multiplied_out
 from derive.errors import NoAnswer
 from derive.notation.construct import release
+from derive.notation.inert import outer_parts
 from derive.notation.names import fresh_symbol
 from derive.notation.printing import equation, maths, plain
 from derive.notation.statements import Condition, ConditionKind, Range
@@ -68,8 +69,8 @@ class Derived:
     expr: sp.Expr
     conditions: tuple[Condition, ...]
     facts: Facts
-    definition: sp.Expr | None = None
-    """The integral or sum that it came from, for points where the formula reads 0/0."""
+    continuous_in: sp.Symbol | None = None
+    """Where the formula reads 0/0, its value is the limit in this symbol."""
     outline: sp.Expr | None = None
     """A long formula in terms of symbols that the steps define, for reading."""
 
@@ -203,7 +204,7 @@ class Work:
 
     def assume_real(self, expr: sp.Expr) -> None:
         """Assume what it takes for the powers and logarithms of parameters to be real."""
-        for part in sp.postorder_traversal(expr):
+        for part in outer_parts(expr):
             fractional = part.is_Pow and not self.facts.is_integer(part.exp)
             if fractional or isinstance(part, sp.log):
                 self.assume_positive_factors(part.args[0])

@@ -72,7 +72,9 @@ def _add_common(parser: argparse.ArgumentParser, command: Command) -> None:
     )
     if command.derives:
         add("--at", action="append", metavar="X=V,...", help="evaluate there, as k=2,lambda=0.5")
-        add("--timeout", type=float, metavar="S", help="seconds for SymPy where no rule applies (5)")
+        add(
+            "--timeout", type=float, metavar="S", help="seconds for SymPy where no rule applies (5)"
+        )
     digits = "significant digits, all correct (6)" if command.derives else argparse.SUPPRESS
     add("--digits", type=int, metavar="N", help=digits)
     shown = command.has_interval
@@ -113,6 +115,8 @@ def spelled_out(argv: Sequence[str]) -> list[str]:
                 collecting = None
         if word in _TAKES_SEVERAL:
             collecting = word
-        is_formula = word.startswith("-") and not word.startswith("--") and word not in ("-h", "-e", "-")
+        is_formula = (
+            word.startswith("-") and not word.startswith("--") and word not in ("-h", "-e", "-")
+        )
         spelled.append(word + " " if is_formula and spelled else word)
     return spelled

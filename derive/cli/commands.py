@@ -9,7 +9,9 @@ from derive.models.families import FAMILIES
 class Option:
     """The arguments of argparse's `add_argument`."""
 
-    def __init__(self, name: str, metavar: str | None, help: str, short: str = "", **settings: Any) -> None:
+    def __init__(
+        self, name: str, metavar: str | None, help: str, short: str = "", **settings: Any
+    ) -> None:
         self.name, self.flags = name, [short, name] if short else [name]
         self.settings = {"help": help, **({"metavar": metavar} if metavar else {}), **settings}
 
@@ -122,8 +124,15 @@ COMMANDS = {
     "verify": Command(
         "Check every displayed formula of a paper, with a counterexample for each wrong one.",
         (
-            Option("files", "FILE", "LaTeX, Markdown, text with $$, or JSON Lines; - is standard input", nargs="*"),
-            Option("--latex", "LATEX", "a formula to check; repeatable", action="append", short="-e"),
+            Option(
+                "files",
+                "FILE",
+                "LaTeX, Markdown, text with $$, or JSON Lines; - is standard input",
+                nargs="*",
+            ),
+            Option(
+                "--latex", "LATEX", "a formula to check; repeatable", action="append", short="-e"
+            ),
             Option("--timeout", "S", "seconds for each formula (10)", type=float),
             Option("--memory", "MB", "megabytes for each worker process (2048)", type=int),
             Option("--jobs", "N", "worker processes (one a core, at most 8)", type=int),

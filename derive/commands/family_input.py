@@ -80,9 +80,11 @@ def information(request: Request, family: Family) -> Information:
             parameter=family.parameter.at(values),
         )
         with work.within(there.parameter):
-            fisher = fisher_information(there, work)
-            jeffreys = work.derived(jeffreys_prior(fisher.expr, theta, work))
-        jeffreys = replace(jeffreys, definition=fisher.definition and sp.sqrt(fisher.definition))
+            found = fisher_information(there, work)
+            fisher, jeffreys = (
+                replace(work.derived(expr), continuous_in=theta)
+                for expr in (found, jeffreys_prior(found, theta, work))
+            )
         return (fisher, jeffreys), [fisher]
 
     (fisher, jeffreys), work = request.derive(run, [theta, family.data.variable], late=[theta])

@@ -45,7 +45,8 @@ def prior_table(
     levels = request.probabilities(_NOMINAL if nominal is None else nominal, "--nominal")
     found = information(request, family)
     maker = _Maker(
-        TiltedFamily(kernel_at(request, found), found.parameter, found.work), request.digits
+        TiltedFamily(kernel_at(request, found), found.parameter, found.work, request.digits),
+        request.digits,
     )
     span = found.parameter
     rows: list[Row] = []

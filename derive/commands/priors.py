@@ -8,8 +8,7 @@ import sympy as sp
 from derive.calculus.compiled import Point
 from derive.calculus.constrained import ConstrainedPrior, TiltedFamily
 from derive.calculus.definite import is_closed, total
-from derive.calculus.information import stabilising_transform
-from derive.calculus.powers import opened
+from derive.calculus.information import stabilising_transform, without_constants
 from derive.calculus.spot_check import is_finite
 from derive.calculus.tidy import tidy
 from derive.calculus.work import DEFAULT_TIMEOUT, Budget, Diverges
@@ -24,7 +23,7 @@ from derive.errors import InputError
 from derive.notation.construct import substitute
 from derive.notation.printing import applied, maths
 from derive.report.document import Block, Document, Entries, Entry, Panel, Paragraph
-from numeric import Number, Summary
+from numeric import Number, NumericError, Summary
 from numeric.balls import current_digits
 from numeric.distribution import IntervalKind
 
@@ -120,14 +119,18 @@ def prior(
     constrained = None
     if means:
         constrained = ConstrainedPrior(
-            TiltedFamily(kernel_at(request, found), span, work), means[0]
+            TiltedFamily(kernel_at(request, found), span, work, request.digits), means[0]
         )
         expr, constants = _constrained_density(constrained, found)
     else:
         expr, proper = _normalised(kernel_at(request, found), found)
-    shown = request.formula(
-        "density", replace(found.jeffreys, expr=expr, definition=None), constants=constants
-    )
+    shown = request.formula("density", replace(found.jeffreys, expr=expr), constants=constants)
+
+    try:
+        transform = request.formula("stabiliser", stabiliser)
+    except NumericError as error:
+        request.reader.notes.append(f"the stabilising transform could not be evaluated: {error}")
+        transform = Request(assume, None, digits, 0).formula("stabiliser", stabiliser)
 
     def draw() -> Panel:
         if constrained:
@@ -137,7 +140,7 @@ def prior(
     return Prior(
         request.formula("fisher", found.fisher),
         request.formula("jeffreys", found.jeffreys),
-        request.formula("stabiliser", stabiliser),
+        transform,
         shown,
         proper,
         constrained.b(digits) if constrained else None,
@@ -169,7 +172,9 @@ def _constrained_density(
 def _normalised(root: sp.Expr, found: Information) -> tuple[sp.Expr, bool | None]:
     """The Jeffreys prior's density, and whether it is proper."""
     span, facts = found.parameter, found.jeffreys.facts
-    kernel = opened(root, facts).as_independent(span.variable, as_Add=False)[1]
+    kernel = without_constants(root, span.variable, facts)
+    if not is_closed(kernel):
+        return found.jeffreys.expr, None
     quiet = found.work.branch()
     quiet.budget = Budget(0)
     try:

@@ -20,6 +20,7 @@ from derive.calculus.work import Budget, Derived, Work, minimal
 from derive.commands.formula import Formula
 from derive.errors import InputError, NoAnswer
 from derive.notation.construct import substitute
+from derive.notation.inert import Limit
 from derive.notation.names import GREEK
 from derive.notation.printing import equation, maths, plain
 from derive.notation.reader import Reader
@@ -76,8 +77,8 @@ class Request:
             values[x] = value
         return values
 
-    def expression(self, text: str) -> sp.Expr:
-        expr = self.reader.expression(str(text))
+    def expression(self, text: str, over: Iterable[Range] = ()) -> sp.Expr:
+        expr = self.reader.expression(str(text), [span.variable.name for span in over])
         if expr.is_infinite:
             raise InputError(f"the formula {text} is infinite")
         self._symbols |= expr.free_symbols
@@ -247,9 +248,10 @@ class Request:
         comments += ["Valid for " + ", ".join(map(plain, stated))] if stated else []
         decimals = {x: str(evaluate(x, max(20, self.digits), constants)) for x in constants or ()}
         value = self._value(there, constants) if evaluated else None
-        if evaluated and value is None and derived.definition is not None:
+        if evaluated and value is None and (x := derived.continuous_in) in self.values:
             with suppress(NumericError):
-                value = self._value(substitute(derived.definition, self.values))
+                nearby = Limit(guarded, x, self.values[x], sp.S.Zero)
+                value = self._value(substitute(nearby, self.values), constants)
         return Formula(
             value,
             tuple(map(maths, conditions)),

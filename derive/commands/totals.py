@@ -75,7 +75,8 @@ def sum(
 
 
 def _total(request: Request, expr: str, over: Texts, discrete: bool) -> Total:
-    f, spans = request.expression(expr), request.ranges(over)
+    spans = request.ranges(over)
+    f = request.expression(expr, () if discrete else spans)
     bound = [span.variable for span in spans]
     request.check_names(bound)
 

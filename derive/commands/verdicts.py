@@ -42,10 +42,16 @@ class Checked:
     links: tuple["Checked", ...] = ()
 
     def to_dict(self) -> dict[str, object]:
-        found: dict[str, object] = {key: getattr(self, key) for key in ("id", "file", "line", "latex", "verdict", "reason")}
+        found: dict[str, object] = {
+            key: getattr(self, key) for key in ("id", "file", "line", "latex", "verdict", "reason")
+        }
         found["assumptions"] = [assumption.text for assumption in self.assumptions]
         if example := self.counterexample:
-            found["counterexample"] = {"at": dict(example.at), "left": example.left, "right": example.right}
+            found["counterexample"] = {
+                "at": dict(example.at),
+                "left": example.left,
+                "right": example.right,
+            }
         if self.repair:
             found["repair"] = {"text": self.repair.text, "latex": self.repair.latex}
         return found | ({"links": [link.to_dict() for link in self.links]} if self.links else {})
@@ -58,7 +64,9 @@ class Verification(Result):
 
     @property
     def counts(self) -> Mapping[Verdict, int]:
-        return {verdict: sum(claim.verdict == verdict for claim in self.claims) for verdict in VERDICTS}
+        return {
+            verdict: sum(claim.verdict == verdict for claim in self.claims) for verdict in VERDICTS
+        }
 
     @property
     def _exit_status(self) -> int:
@@ -77,11 +85,15 @@ class Verification(Result):
     def _document(self) -> document.Document:
         tally = ", ".join(f"{count} {verdict}" for verdict, count in self.counts.items() if count)
         total = f"{len(self.claims)} formula{'s' * (len(self.claims) != 1)}"
-        summary = document.Paragraph([f"{total}: {tally}." if tally else "No displayed formulas were found."])
+        summary = document.Paragraph(
+            [f"{total}: {tally}." if tally else "No displayed formulas were found."]
+        )
         refuted = [card for card in self._cards if card.verdict == "refuted"]
         others = [card for card in self._cards if card.verdict != "refuted"]
         cards = [document.Cards(group) for group in (refuted, others) if group]
-        return document.Document("Verification", [summary, *cards, *([summary] if len(self.claims) > 12 else [])])
+        return document.Document(
+            "Verification", [summary, *cards, *([summary] if len(self.claims) > 12 else [])]
+        )
 
 
 @public
@@ -105,7 +117,9 @@ def verify(
     request = Request(assume, None, digits, timeout)
     request.check_names(also=set().union(*(c.expr.free_symbols for c in request.given)))
     if timeout <= 0 or memory < _LEAST_MEMORY or (jobs is not None and jobs < 1):
-        raise InputError(f"--timeout and --jobs must be positive, and --memory at least {_LEAST_MEMORY}")
+        raise InputError(
+            f"--timeout and --jobs must be positive, and --memory at least {_LEAST_MEMORY}"
+        )
     names = [os.fspath(f) for f in ([files] if isinstance(files, str | os.PathLike) else files)]
     documents = [displays_in(name) for name in names]
     documents += [[_typed(text, number)] for number, text in enumerate(texts(latex), 1)]
@@ -120,8 +134,15 @@ def verify(
     several = len({display.file for display in displays}) > 1
     return Verification(
         tuple(map(_checked, displays, findings)),
-        tuple(_card(display, links, several) for display, links in zip(displays, findings, strict=True)),
-        notes=tuple(f"{name} has no displayed formulas" for name, found in zip(names, documents, strict=False) if not found),
+        tuple(
+            _card(display, links, several)
+            for display, links in zip(displays, findings, strict=True)
+        ),
+        notes=tuple(
+            f"{name} has no displayed formulas"
+            for name, found in zip(names, documents, strict=False)
+            if not found
+        ),
     )
 
 
@@ -130,7 +151,9 @@ def _typed(text: str, number: int) -> Display:
 
 
 def _cores() -> int:
-    return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    return min(
+        8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
 
 
 @contextmanager
@@ -149,7 +172,9 @@ def _checked(display: Display, links: Sequence[Finding]) -> Checked:
     def of(finding: Finding, line: int, latex: str, parts: tuple[Checked, ...] = ()) -> Checked:
         reason = _located(finding, display, links) if parts else finding.reason
         details = tuple(finding.assumptions), finding.counterexample, finding.repair
-        return Checked(display.id, display.file, line, latex, finding.verdict, reason, *details, parts)
+        return Checked(
+            display.id, display.file, line, latex, finding.verdict, reason, *details, parts
+        )
 
     parts = tuple(of(link, link.line, link.latex) for link in links) if len(links) > 1 else ()
     whole = of(worst(links), display.line, display.latex, parts)
@@ -170,11 +195,17 @@ def _card(display: Display, links: Sequence[Finding], name_the_file: bool) -> do
         details.append(document.Paragraph(["Read as: ", finding.read_as]))
     if example := finding.counterexample:
         at = ", ".join(f"{name} = {value}" for name, value in example.at.items())
-        left, right = ("no value" if side is None else side for side in (example.left, example.right))
-        details.append(document.Paragraph([f"At {at}: left " if at else "Left ", left, ", right ", right]))
+        left, right = (
+            "no value" if side is None else side for side in (example.left, example.right)
+        )
+        details.append(
+            document.Paragraph([f"At {at}: left " if at else "Left ", left, ", right ", right])
+        )
     if finding.repair:
         details.append(document.Paragraph(["The right side should be: ", finding.repair]))
-    place = [display.file] * name_the_file + [f"line {display.line}"] * bool(display.file and not display.id.startswith("line "))
+    place = [display.file] * name_the_file + [f"line {display.line}"] * bool(
+        display.file and not display.id.startswith("line ")
+    )
     return document.Card(
         display.id,
         ", ".join(place),

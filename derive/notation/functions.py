@@ -66,6 +66,8 @@ FUNCTIONS: dict[str, dict[int, Builder]] = {
     "uppergamma": {2: _of(sp.uppergamma)},
     "lowerbeta": {3: special.lowerbeta},
     "hyperu": {3: special.hyperu},
+    "npdf": {1: lambda z: call(sp.exp, -(z**2) / 2) / sp.sqrt(2 * sp.pi)},
+    "ncdf": {1: special.Phi},
     "rf": {2: _of(sp.RisingFactorial)},
     "Beta": {2: _of(sp.beta)},
 }

@@ -4,6 +4,8 @@ SymPy would evaluate them in floating point whenever it wonders about a sign, wh
 unchecked. Only our own quadrature and summation give these a value.
 """
 
+from collections.abc import Iterator
+
 import sympy as sp
 
 
@@ -46,3 +48,10 @@ class Limit(sp.Expr):
 
 
 OPERATORS = (sp.Integral, sp.Sum, sp.Product, Limit)
+
+
+def outer_parts(expr: sp.Basic) -> Iterator[sp.Basic]:
+    """Every subexpression, innermost first, except those inside an operator."""
+    for arg in () if isinstance(expr, OPERATORS) else expr.args:
+        yield from outer_parts(arg)
+    yield expr

@@ -18,7 +18,7 @@ from derive.notation.tree import Node
 LONGEST_NUMBER = 1000
 _CONSTANTS = {"pi": sp.pi, "e": sp.E, "EulerGamma": sp.EulerGamma, "Catalan": sp.Catalan}
 _COMPARISONS = {"<": sp.Lt, ">": sp.Gt, "<=": sp.Le, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
-_USUALLY_FUNCTIONS = ("f", "g", "F", "G")
+_USUALLY_FUNCTIONS = ("f", "g", "F", "G", "phi")
 _SPELLED_OPERATORS = {"Integral": "integral", "Sum": "sum", "Product": "product"}
 _NOT_A_VALUE = {
     "relation": "a formula is wanted here, not an equation or inequality",
@@ -92,6 +92,8 @@ class Meaning:
         return sp.Rational(fraction.numerator, fraction.denominator)
 
     def _name(self, node: Node) -> sp.Expr:
+        if node.text.startswith("indicator_") and node.args:
+            return sp.Piecewise((1, self.test(node.args[0])), (0, True))
         return _CONSTANTS.get(node.text) or symbol(node.text)
 
     def _infinity(self, node: Node) -> sp.Expr:
@@ -151,7 +153,11 @@ class Meaning:
     def is_product(self, node: Node) -> bool:
         """Whether a name before a bracket multiplies it, as in λ(1 - p)."""
         name, *args = node.args
-        if len(args) != 1 or 1 in self.letters.get(name.text, {}):
+        if (
+            len(args) != 1
+            or args[0].kind in ("relation", "and")
+            or 1 in self.letters.get(name.text, {})
+        ):
             return False
         stem = name.text.split("_")[0].rstrip("0123456789")
         if stem in _USUALLY_FUNCTIONS and args[0].kind == "name":
@@ -162,6 +168,13 @@ class Meaning:
         name, *args = node.args
         if self.is_product(node):
             return self.value(name) * self.value(args[0])
+        if name.text in ("I", "indicator") and [arg.kind for arg in args] in (
+            ["relation"],
+            ["and"],
+        ):
+            return sp.Piecewise((1, self.test(args[0])), (0, True))
+        if name.text == "phi":
+            raise InputError("write npdf(x) for the normal density, or phi*x for a product")
         if builder := self.letters.get(name.text, {}).get(len(args)):
             return builder(*self.values(args))
         if all(arg.kind == "tuple" for arg in args[1:]) and (spelled := self._spelled(name, args)):

@@ -26,6 +26,7 @@ ACCENTS = {
     "tilde": "tilde",
     "widetilde": "tilde",
     "dot": "dot",
+    "ddot": "ddot",
     "check": "check",
     "vec": "vec",
 }

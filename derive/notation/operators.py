@@ -90,7 +90,11 @@ def _integral(parser: Parser, position: int) -> Node:
     limits = (lower, upper) if lower and upper else ()
     body = Node("add", position, args=tuple(terms))
     node = Node("integral", position, args=(body, integral.variable, *limits))
-    return node if bool(lower) == bool(upper) else Node("opaque", position, "an integral over a named set", (node,))
+    return (
+        node
+        if bool(lower) == bool(upper)
+        else Node("opaque", position, "an integral over a named set", (node,))
+    )
 
 
 def _starts_name(parser: Parser, at: int) -> bool:
@@ -154,8 +158,13 @@ def _split_product(parser: Parser, body: Node, index: Node) -> tuple[Node, list[
     """What a product sign governs, and the trailing factors that it does not."""
     factors = list(body.args)
     last = max((i for i, factor in enumerate(factors) if factor.mentions(index.text)), default=0)
-    cut = next((i for i in range(last + 1, len(factors)) if _opens_with_operator(factors[i])), len(factors))
-    readings = "the factors after a product sign as inside it", "the last factors as outside the product"
+    cut = next(
+        (i for i in range(last + 1, len(factors)) if _opens_with_operator(factors[i])), len(factors)
+    )
+    readings = (
+        "the factors after a product sign as inside it",
+        "the last factors as outside the product",
+    )
     if last + 1 < cut and not parser.doubts.choose(factors[last + 1].position, True, *readings):
         cut = last + 1
     return Node("multiply", body.position, args=tuple(factors[:cut])), factors[cut:]
@@ -184,7 +193,12 @@ def _reach(parser: Parser, variable: Node) -> Node:
 
 def evaluated(parser: Parser, body: Node, barred: bool) -> Node | None:
     """[F]_a^b, F|_a^b, F|_{x=a}, and the rising factorial (a)_n."""
-    if barred and not (parser.typeset and parser.sees("|", "|)") and parser.sees("_", "^", at=1)):
+    if barred and not (
+        parser.typeset
+        and not parser.open_bars
+        and parser.sees("|", "|)")
+        and parser.sees("_", "^", at=1)
+    ):
         return None
     rising = not barred and parser.ahead(-1).text == ")"
     parser.index += barred
@@ -265,7 +279,9 @@ def _derivative(parser: Parser, position: int) -> Node | None:
         start, body = parser.index, parser.factor()
         readings = "a derivative as of the whole product", "a derivative as of its bracket alone"
         if parser.starts_factor() or parser.sees("*", "/"):
-            if parser.doubts.choose(position, not (parser.token.gap or parser.sees("*")), *readings):
+            if parser.doubts.choose(
+                position, not (parser.token.gap or parser.sees("*")), *readings
+            ):
                 parser.index, body = start, None
     return Node("derivative", position, args=(body or _operand(parser), *by))
 
@@ -291,7 +307,13 @@ def raised_mark(parser: Parser) -> str | None:
     braced = int(parser.sees("{", at=1))
     label = parser.ahead(1 + braced)
     worded = label.kind in ("name", "text") and label.text.isalpha() and len(label.text) > 2
-    if parser.typeset and parser.sees("^") and worded and label.text not in GREEK and parser.sees("}", at=3):
+    if (
+        parser.typeset
+        and parser.sees("^")
+        and worded
+        and label.text not in GREEK
+        and parser.sees("}", at=3)
+    ):
         parser.index += 4
         return label.text
     if not (parser.sees("^") and parser.sees("*", r"\prime", at=1 + braced)):
@@ -301,6 +323,25 @@ def raised_mark(parser: Parser) -> str | None:
     mark = parser.ahead(1 + braced).text
     parser.index += 2 + 2 * braced
     return "star" if mark == "*" else "prime"
+
+
+def put_subscript_first(parser: Parser) -> None:
+    r"""Turn \sigma^2_n into \sigma_n^2."""
+
+    def end_of_script(at: int) -> int:
+        depth = 0
+        while (
+            depth := depth + parser.sees("{", at=at) - parser.sees("}", at=at)
+        ) > 0 and parser.ahead(at).kind != "stop":
+            at += 1
+        return at + 1
+
+    if parser.sees("^") and parser.sees("_", at=(middle := end_of_script(1))):
+        start, end = parser.index, parser.index + end_of_script(middle + 1)
+        if end < len(parser.tokens):
+            parser.tokens[start:end] = (
+                parser.tokens[start + middle : end] + parser.tokens[start : start + middle]
+            )
 
 
 def raised_function(parser: Parser, name: Node) -> Node | None:
@@ -333,16 +374,20 @@ def subscript(parser: Parser) -> tuple[str, tuple[Node, ...]]:
         if parser.latex:
             parser.take_first_digit()
         token = parser.advance()
-        if token.kind not in ("number", "name", "function", "text") and token.text != "oo":
+        if token.kind not in ("number", "name", "function", "text") and token.text not in (
+            "oo",
+            "*",
+        ):
             raise parser.error("a subscript must follow the underscore", token)
         index = (Node(token.kind, token.position, token.text),)
-        return _label(token.text), index if token.kind in ("number", "name") else ()
+        return _label(token.text) or "star", index if token.kind in ("number", "name") else ()
     start, depth, label = parser.index, 0, ""
     while depth or parser.index == start:
         if parser.token.kind == "stop":
             raise parser.error("this bracket is never closed", parser.tokens[start])
         depth += parser.sees("{") - parser.sees("}")
         label += _label(parser.advance().text)
+    label = label or ("star" if parser.ahead(-2).text == "*" else "")
     if not label:
         raise parser.error("this subscript is empty", parser.tokens[start])
     end, parser.index = parser.index, start
@@ -398,9 +443,11 @@ def environment(parser: Parser) -> Node:
 
 
 def _case(parser: Parser) -> list[Node]:
-    value = parser.expression()
+    value = parser.relation() if parser.typeset else parser.expression()
     while parser.accept(",", "&", ";", "."):
         pass
+    if parser.typeset and (parser.sees("\\\\") or parser.token.kind == "end"):
+        return [value, Node("opaque", value.position, "a case with no condition")]
     words = parser.advance() if parser.token.kind == "text" else None
     if words and words.text.strip(" .,").lower() in _OTHERWISE:
         test = Node("true", words.position)
@@ -410,6 +457,8 @@ def _case(parser: Parser) -> list[Node]:
             parser.advance()
             tests.append(parser.condition())
         test = Node("and", tests[0].position, args=tuple(tests))
+    while parser.typeset and parser.token.kind == "text":
+        test = Node("opaque", parser.advance().position, "cases given in words")
     while parser.accept(",", ".", ";"):
         pass
     return [value, test]

@@ -43,7 +43,7 @@ class Parser(Cursor):
         super().__init__(source, tokens)
         self.doubts = doubts or Doubts()
         self.integrals: list[operators.OpenIntegral] = []
-        self._open_bars = 0
+        self.open_bars = 0
 
     def finish(self) -> None:
         while self.latex and self.accept(".", ",", ";"):
@@ -83,7 +83,9 @@ class Parser(Cursor):
         total = combine("add", terms)
         if sign := self.accept(*_BEYOND_ALGEBRA):
             with self.nested():
-                return Node("opaque", sign.position, f"the sign {sign.text}", (total, self.expression()))
+                return Node(
+                    "opaque", sign.position, f"the sign {sign.text}", (total, self.expression())
+                )
         return total
 
     def term(self, stop_at_differential: bool = False) -> Node:
@@ -127,7 +129,7 @@ class Parser(Cursor):
         token = self.token
         if token.kind == "sign":
             if token.text == "|":
-                opens = not self._open_bars and not self.sees("_", "^", at=1)
+                opens = not self.open_bars and not self.sees("_", "^", at=1)
                 return opens and operators.bar_closes_later(self)
             return token.text in _STARTERS
         return token.kind in ("number", "name", "function", "begin")
@@ -174,6 +176,11 @@ class Parser(Cursor):
             if mark := self.accept("!"):
                 double = not self.token.gap and self.accept("!")
                 node = Node("call", mark.position, "factorial2" if double else "factorial", (node,))
+            elif self.sees("_") and self.sees("+", at=1) and self.ahead(-1).text == ")":
+                self.index += 2
+                node = Node(
+                    "call", node.position, "max", (node, Node("number", node.position, "0"))
+                )
             elif self.typeset and self.sees("_") and self.ahead(-1).text in (")", "]"):
                 node = operators.evaluated(self, node, barred=False) or node
             elif mark := self.accept("^"):
@@ -224,10 +231,10 @@ class Parser(Cursor):
         return node
 
     def _enclosed(self, bars: int = 0) -> Node:
-        outer, self._open_bars = self._open_bars, bars
+        outer, self.open_bars = self.open_bars, bars
         with self.nested():
             node = self.condition()
-        self._open_bars = outer
+        self.open_bars = outer
         return node
 
     def bracketed(self, call: bool = False) -> tuple[list[Node], str]:
@@ -272,14 +279,32 @@ class Parser(Cursor):
             self.expect(closer, token)
             return Node("call", token.position, function, (inner,))
         if self.typeset and (token.kind == "text" or self.sees(r"\top")):
-            return Node("opaque", self.advance().position, f"the words '{token.text}'" if token.kind == "text" else "a transpose")
+            return Node(
+                "opaque",
+                self.advance().position,
+                f"the words '{token.text}'" if token.kind == "text" else "a transpose",
+            )
         if self.typeset and self.accept("||"):
             inner = self._enclosed()
             self.expect("||", token)
-            return Node("opaque", token.position, "a norm", (inner, *([self.script()] if self.accept("_") else [])))
-        if self.sees("R") and "+" in (self.ahead(2).text, self.ahead(3).text) and self.sees("^", "_", at=1):
+            return Node(
+                "opaque",
+                token.position,
+                "a norm",
+                (inner, *([self.script()] if self.accept("_") else [])),
+            )
+        if (
+            self.sees("R")
+            and "+" in (self.ahead(2).text, self.ahead(3).text)
+            and self.sees("^", "_", at=1)
+        ):
             self.index += 5 if self.sees("{", at=2) else 3
-            return Node("tuple", token.position, "()", (Node("number", token.position, "0"), Node("infinity", token.position)))
+            return Node(
+                "tuple",
+                token.position,
+                "()",
+                (Node("number", token.position, "0"), Node("infinity", token.position)),
+            )
         if self.accept("oo", r"\dots", "R", "N", "Z"):
             kind = {"oo": "infinity", r"\dots": "dots"}.get(token.text, "set")
             return Node(kind, token.position, token.text)
@@ -296,6 +321,13 @@ class Parser(Cursor):
 
     def name(self) -> Node:
         token = self.advance()
+        if (
+            self.typeset
+            and token.text == "Delta"
+            and self.token.kind == "name"
+            and not self.token.gap
+        ):
+            return Node("name", token.position, f"Delta_{self.name().text}")
         if token.kind == "name":
             return self._decorated(Node("name", token.position, token.text))
         accent = ACCENTS.get(token.text.lstrip("\\"))
@@ -312,6 +344,7 @@ class Parser(Cursor):
     def _decorated(self, name: Node) -> Node:
         text, args = name.text, name.args
         while True:
+            operators.put_subscript_first(self)
             if self.accept("'", r"\prime"):
                 text += "_prime"
             elif mark := operators.raised_mark(self):
@@ -323,6 +356,14 @@ class Parser(Cursor):
                 return Node("name", name.position, canonical(text), args)
 
     def _applied(self, name: Node) -> Node:
+        if (
+            self.typeset
+            and name.text == "Gamma"
+            and self.token.kind == "name"
+            and not self.token.gap
+        ):
+            if self.doubts.choose(name.position, True, "Γn as Γ(n)", "Γn as a product"):
+                return Node("apply", name.position, "()", (name, self.name()))
         if name.text in LETTER_FUNCTIONS and (raised := operators.raised_function(self, name)):
             return raised
         if not self.sees(*_CLOSERS) or (self.token.gap and name.text not in ("E", "Var")):
@@ -338,7 +379,9 @@ class Parser(Cursor):
         if base is not None:
             if token.text != "log":
                 if self.typeset:
-                    return Node("opaque", token.position, f"{token.text} with a subscript", (base, *args))
+                    return Node(
+                        "opaque", token.position, f"{token.text} with a subscript", (base, *args)
+                    )
                 raise self.error(f"{token.text} takes no subscript", token)
             args.append(base)
         if raised and operators.is_minus_one(raised) and token.text in INVERSES:

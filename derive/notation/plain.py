@@ -137,7 +137,9 @@ class PlainPrinter:
         return f"{type(expr).__name__}({', '.join(map(self.show, expr.args))})"
 
     def limit(self, body: sp.Expr, x: sp.Symbol, target: sp.Expr, side: sp.Integer) -> str:
-        return f"lim[{self.show(x)} -> {self.show(target)}{' +-'[side].strip()}] {self.factor(body)}"
+        return (
+            f"lim[{self.show(x)} -> {self.show(target)}{' +-'[side].strip()}] {self.factor(body)}"
+        )
 
     def derivative(self, expr: sp.Expr, x: sp.Symbol, order: sp.Expr) -> str:
         d = sp.Symbol("d") ** order

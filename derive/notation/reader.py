@@ -1,7 +1,7 @@
 """The one entry for user text: formulas, ranges, assignments and assumptions."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
 import sympy as sp
@@ -10,6 +10,7 @@ from derive.errors import ReadError
 from derive.notation.meaning import Meaning
 from derive.notation.parser import Parser
 from derive.notation.statements import Condition, ConditionKind, Range
+from derive.notation.tokens import Token
 from derive.notation.tree import Node
 
 _ADJECTIVES = re.compile(
@@ -28,8 +29,11 @@ class Reader:
     def __init__(self) -> None:
         self.notes: list[str] = []
 
-    def expression(self, text: str) -> sp.Expr:
+    def expression(self, text: str, differentials: Collection[str] = ()) -> sp.Expr:
+        """A trailing differential of one of the named variables is dropped."""
         parser, meaning = _open(text)
+        while length := _trailing_differential(parser.tokens, differentials):
+            del parser.tokens[-1 - length : -1]
         node = parser.condition()
         self._close(parser)
         return meaning.value(node)
@@ -104,6 +108,18 @@ class Reader:
 def _open(text: str) -> tuple[Parser, Meaning]:
     parser = Parser(text)
     return parser, Meaning(text, parser.latex and "\\" in text)
+
+
+def _trailing_differential(tokens: Sequence[Token], variables: Collection[str]) -> int:
+    """How many tokens it takes up, with any * before it."""
+    texts = [token.text for token in tokens[:-1]]
+    for name in variables:
+        for ending in (["d", name], [f"d{name}"]):
+            if len(texts) > len(ending) and texts[-len(ending) :] == ending:
+                before = texts[-len(ending) - 1]
+                # In exp(-x)*d*x or 1/dx, d is a factor like any other.
+                return 0 if before in ("/", "^", "_", "+", "-") else len(ending) + (before == "*")
+    return 0
 
 
 def _listed(parser: Parser) -> list[Node]:

@@ -75,9 +75,13 @@ _WORD_SIGNS |= {"in": r"\in"}
 
 _DIGITS = r"(?:[0-9]+(?:\.(?!\.)[0-9]+)?|\.[0-9]+)"
 _NUMBER = re.compile(_DIGITS + r"(?:[eE][+-]?[0-9]+)?")
-_TYPESET_NUMBER = re.compile(r"[0-9]{1,3}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?|" + _DIGITS)
+_TYPESET_NUMBER = re.compile(
+    r"[0-9]{1,3}(?:(?:\{,\}|\\,)[0-9]{3}(?![0-9]))+(?:\.[0-9]+)?|" + _DIGITS
+)
 # Var(X), Poisson(λ) and MSE are names, though typed as runs of letters.
-_WORD_LIKE = re.compile(r"[A-Z][a-z]{2,}(?=\s*(?:\\left)?[(\[])|[A-Z]{3,}(?![a-z])|(?:var|cov)(?=\()")
+_WORD_LIKE = re.compile(
+    r"[A-Z][a-z]{2,}(?=\s*(?:\\left)?[(\[])|[A-Z]{3,}(?![a-z])|(?:var|cov)(?=\()"
+)
 _COMMAND = re.compile(r"\\([A-Za-z]+|.)", re.DOTALL)
 _LETTERS = re.compile(r"[A-Za-z]+")
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
@@ -226,7 +230,12 @@ class _Scanner:
         elif self.typeset and style in _BOLD and content not in ("E", "P", "R", "Var"):
             self.at = before
             self._emit("sign", r"\vec")
-        elif style in _TEXTS and content.isalpha() and re.match(r"\s*(\\left)?[(\[]", self.source[self.at :]) and content[0].isupper():
+        elif (
+            style in _TEXTS
+            and content.isalpha()
+            and re.match(r"\s*(\\left)?[(\[_]", self.source[self.at :])
+            and content[0].isupper()
+        ):
             self._word(content)
         elif style in _TEXTS and not (content in FUNCTIONS or len(content) == 1):
             if group is None:

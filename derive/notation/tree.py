@@ -39,7 +39,9 @@ class Node:
         """Whether the name occurs free, on its own or in a subscript."""
         if self.kind in ("integral", "sum", "product", "limit") and self.args[1].text == name:
             return any(arg.mentions(name) for arg in self.args[2:])
-        return (self.kind == "name" and self.text == name) or any(a.mentions(name) for a in self.args)
+        return (self.kind == "name" and self.text == name) or any(
+            a.mentions(name) for a in self.args
+        )
 
     def spelling(self) -> str:
         """The same for the same formula, whatever its place and its brackets."""

@@ -90,7 +90,10 @@ class Cards:
         return [
             paragraph
             for card in self.cards
-            for paragraph in (Paragraph([f"{card.id}: {card.verdict}; {card.reason}"]), *card.details)
+            for paragraph in (
+                Paragraph([f"{card.id}: {card.verdict}; {card.reason}"]),
+                *card.details,
+            )
         ]
 
 

@@ -73,20 +73,28 @@ def _markup(element: Element) -> str:
     inside = escape(unescape(element.text or "")) + "".join(map(_markup, element))
     if element.tag not in _TAGS:
         return f"<mrow>{inside}</mrow>"
-    attributes = "".join(f' {k}="{escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES)
+    attributes = "".join(
+        f' {k}="{escape(v)}"' for k, v in element.attrib.items() if k in _ATTRIBUTES
+    )
     return f"<{element.tag}{attributes}>{inside}</{element.tag}>"
 
 
 def _inline(*parts: Cell) -> str:
     return "".join(
-        _mathml(part.latex) or escape(part.unicode) if isinstance(part, Maths) else escape("undefined" if part is None else str(part))
+        _mathml(part.latex) or escape(part.unicode)
+        if isinstance(part, Maths)
+        else escape("undefined" if part is None else str(part))
         for part in parts
     )
 
 
 def _formula(latex: str) -> str:
     shown = _mathml(latex, "block")
-    return f'<div class="formula">{shown}</div>' if shown else f"<pre>{escape(latex[:_LONGEST_RENDERED])}</pre>"
+    return (
+        f'<div class="formula">{shown}</div>'
+        if shown
+        else f"<pre>{escape(latex[:_LONGEST_RENDERED])}</pre>"
+    )
 
 
 def _row(tag: str, cells: Iterable[Cell]) -> str:
@@ -94,10 +102,21 @@ def _row(tag: str, cells: Iterable[Cell]) -> str:
 
 
 def _card(card: Card) -> str:
-    lines = [f'<article class="{card.verdict}">', f"<p><b>{card.verdict}</b> {escape(card.id)} <small>{escape(card.place)}</small></p>"]
-    lines += [_formula(without_layout(card.source)), f"<p>{escape(card.reason[:1].upper() + card.reason[1:])}.</p>", *map(_block, card.details)]
-    lines += [f"<p><small>Assuming {_inline(*listed(card.assumptions))}</small></p>"] * bool(card.assumptions)
-    lines.append(f"<details><summary>LaTeX</summary><pre>{escape(card.source[:_LONGEST_RENDERED])}</pre></details>")
+    lines = [
+        f'<article class="{card.verdict}">',
+        f"<p><b>{card.verdict}</b> {escape(card.id)} <small>{escape(card.place)}</small></p>",
+    ]
+    lines += [
+        _formula(without_layout(card.source)),
+        f"<p>{escape(card.reason[:1].upper() + card.reason[1:])}.</p>",
+        *map(_block, card.details),
+    ]
+    lines += [f"<p><small>Assuming {_inline(*listed(card.assumptions))}</small></p>"] * bool(
+        card.assumptions
+    )
+    lines.append(
+        f"<details><summary>LaTeX</summary><pre>{escape(card.source[:_LONGEST_RENDERED])}</pre></details>"
+    )
     return "\n".join([*lines, "</article>"])
 
 
@@ -107,7 +126,9 @@ def _block(block: Block) -> str:
     if isinstance(block, Cards):
         return "\n".join(map(_card, block.cards))
     if isinstance(block, Steps):
-        items = (f"<li>{_inline(*step.title)}{_formula(step.maths.latex)}</li>" for step in block.steps)
+        items = (
+            f"<li>{_inline(*step.title)}{_formula(step.maths.latex)}</li>" for step in block.steps
+        )
         return "<ol>" + "\n".join(items) + "</ol>"
     if isinstance(block, Entries):
         items = (
@@ -117,4 +138,8 @@ def _block(block: Block) -> str:
         )
         return "<dl>" + "\n".join(items) + "</dl>"
     rows = [_row("th", block.headers), *(_row("td", row) for row in block.rows)]
-    return f"<p>{escape(block.caption)} {escape(block.spanner)}</p>\n<table>" + "\n".join(rows) + "</table>"
+    return (
+        f"<p>{escape(block.caption)} {escape(block.spanner)}</p>\n<table>"
+        + "\n".join(rows)
+        + "</table>"
+    )

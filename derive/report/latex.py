@@ -66,9 +66,14 @@ def _block(block: Block) -> str:
 
 def _card(card: Card) -> str:
     """The user's own LaTeX is shown as text; only formulas that we have printed are typeset."""
-    source = r"\allowbreak{}".join(tex.escaped(piece) for piece in re.findall(r".{1,6}", card.excerpt))
+    source = r"\allowbreak{}".join(
+        tex.escaped(piece) for piece in re.findall(r".{1,6}", card.excerpt)
+    )
     lines = [_inline(f"{card.id[:60]}{', ' * bool(card.place)}{card.place}: {card.reason}.")]
-    lines += [rf"{{\small\ttfamily {source}}}", *(_inline(*detail.parts) for detail in card.details)]
+    lines += [
+        rf"{{\small\ttfamily {source}}}",
+        *(_inline(*detail.parts) for detail in card.details),
+    ]
     lines += [_inline("Assuming ", *listed(card.assumptions), ".")] * bool(card.assumptions)
     return rf"\item[{card.verdict}] \raggedright " + "\\par\n".join(lines)
 

@@ -37,8 +37,14 @@ def _row(cells: Iterable[Cell]) -> str:
 
 def _card(card: Card) -> str:
     fence = "`" * (1 + max(map(len, re.findall("`+", card.excerpt)), default=0))
-    title = _inline(" ".join(f"{card.id}{', ' * bool(card.place)}{card.place}: {card.reason}".split()))
-    lines = [f"- **{card.verdict}** {title}", f"{fence} {card.excerpt} {fence}", *map(_block, card.details)]
+    title = _inline(
+        " ".join(f"{card.id}{', ' * bool(card.place)}{card.place}: {card.reason}".split())
+    )
+    lines = [
+        f"- **{card.verdict}** {title}",
+        f"{fence} {card.excerpt} {fence}",
+        *map(_block, card.details),
+    ]
     lines += [_inline("Assuming ", *listed(card.assumptions))] * bool(card.assumptions)
     return "\n  - ".join(lines)
 
@@ -50,8 +56,7 @@ def _block(block: Block) -> str:
         return "\n\n".join(map(_card, block.cards))
     if isinstance(block, Steps):
         return "\n\n".join(
-            f"{index}. {_inline(*step.title)}\n\n"
-            f"    $${step.maths.latex}$$"
+            f"{index}. {_inline(*step.title)}\n\n    $${step.maths.latex}$$"
             for index, step in enumerate(block.steps, 1)
         )
     if isinstance(block, Entries):

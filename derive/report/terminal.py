@@ -76,11 +76,18 @@ class _Writer:
 
     def _cards(self, block: Cards) -> Iterable[Text]:
         """A refutation in full, and any other verdict on one line."""
-        names = [self._safe(f"{card.id} ({card.place})" if card.place else card.id) for card in block.cards]
+        names = [
+            self._safe(f"{card.id} ({card.place})" if card.place else card.id)
+            for card in block.cards
+        ]
         width = min(30, max(map(len, names)))
         for name, card in zip(names, block.cards, strict=True):
-            assuming = self._text("assuming ", *listed(card.assumptions)) if card.assumptions else ""
-            line = Text.assemble("  ", (f"{card.verdict:<10}", _COLOURS.get(card.verdict, "yellow")))
+            assuming = (
+                self._text("assuming ", *listed(card.assumptions)) if card.assumptions else ""
+            )
+            line = Text.assemble(
+                "  ", (f"{card.verdict:<10}", _COLOURS.get(card.verdict, "yellow"))
+            )
             line.append(f"  {name:<{width}}  {self._safe(card.reason)}")
             if card.verdict != "refuted":
                 yield line.append(f"; {assuming}" if assuming else "", "dim")
@@ -88,11 +95,15 @@ class _Writer:
             yield line
             yield Text(f"      {self._safe(card.excerpt)}", "cyan")
             yield from (Text(f"      {self._text(*detail.parts)}") for detail in card.details)
-            yield from [Text(f"      {assuming.capitalize()[:1]}{assuming[1:]}", "dim")] * bool(assuming)
+            yield from [Text(f"      {assuming.capitalize()[:1]}{assuming[1:]}", "dim")] * bool(
+                assuming
+            )
 
     def _safe(self, text: str) -> str:
         """A user's text, without control characters or any that the stream cannot carry."""
-        return "".join(c if c.isprintable() and (self._unicode or c.isascii()) else "?" for c in text)
+        return "".join(
+            c if c.isprintable() and (self._unicode or c.isascii()) else "?" for c in text
+        )
 
     def _entries(self, block: Entries) -> Iterable[Text]:
         width = max(len(entry.label) for entry in block.entries)

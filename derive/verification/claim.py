@@ -1,7 +1,7 @@
 """What goes to a worker (a claim, with all that its document says about it) and what comes back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 from derive.notation.statements import Condition
@@ -11,8 +11,22 @@ from derive.written import Maths
 from numeric import Number
 
 Verdict = Literal["proved", "confirmed", "refuted", "undecided", "definition", "unread"]
-VERDICTS: tuple[Verdict, ...] = ("proved", "confirmed", "refuted", "undecided", "definition", "unread")
-BEST_FIRST: tuple[Verdict, ...] = ("definition", "proved", "confirmed", "undecided", "unread", "refuted")
+VERDICTS: tuple[Verdict, ...] = (
+    "proved",
+    "confirmed",
+    "refuted",
+    "undecided",
+    "definition",
+    "unread",
+)
+BEST_FIRST: tuple[Verdict, ...] = (
+    "definition",
+    "proved",
+    "confirmed",
+    "undecided",
+    "unread",
+    "refuted",
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +40,14 @@ class Definition:
     proportional: bool = False
     sure: bool = True
     """Whether it is surely the one meant by the claim that carries it."""
+
+    @property
+    def is_example(self) -> bool:
+        """As λ = 1 or x = y in running text, which is more often a case than a definition."""
+        numeric = all(part.kind != "name" for body in self.bodies for part in body.walk())
+        return self.head.kind == "name" and (
+            numeric or all(body.kind == "name" for body in self.bodies)
+        )
 
     @property
     def name(self) -> str:
@@ -84,7 +106,9 @@ class Finding:
     repair: Maths | None = None
     read_as: Maths | None = None
     line: int = 0
-    latex: str = field(default="")
+    latex: str = ""
+    untested: bool = False
+    """Undecided for want of a meaning to test, rather than for want of an answer."""
 
 
 def worst(findings: Sequence[Finding]) -> Finding:

@@ -14,20 +14,47 @@ _ORDER = {"<", ">", "<=", ">=", "!=", r"\in"}
 _OPENERS = ("(", "[", "{", r"\{", "(|", r"\lfloor", r"\lceil")
 _CLOSERS = (")", "]", "}", r"\}", "|)", r"\rfloor", r"\rceil")
 _OPERATORS = ("+", "-", "*", "/", r"\pm")
-_LAYOUT = {"aligned", "split", "gathered", "align", "gather", "equation", "multline", "alignedat", "eqnarray"}
-_RESTRICTING = re.compile(r"\b(for|if|when|whenever|where|with|provided|given|unless|as|at|on|s\.t)\b", re.I)
-_CONNECTING = re.compile(r"\b(for|all|any|every|each|if|when|whenever|where|with|provided|that|and|is|are|an?)\b|[\s,.;:()]", re.I)
+_LAYOUT = {
+    "aligned",
+    "split",
+    "gathered",
+    "align",
+    "gather",
+    "equation",
+    "multline",
+    "alignedat",
+    "eqnarray",
+}
+_RESTRICTING = re.compile(
+    r"\b(for|if|when|whenever|where|with|provided|given|unless|as|at|on|s\.t)\b", re.I
+)
+_CONNECTING = re.compile(
+    r"\b(for|all|any|every|each|if|when|whenever|where|with|provided|that|and|is|are|an?)\b|[\s,.;:()]",
+    re.I,
+)
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _REWRITES = [
     (r"\\(?:overset|stackrel)\s*\{\s*(?:\\\w+\s*\{\s*)?(?:def|\\Delta)[\s.}]*\{?=\}?", ":="),
     (r"\\(?:overset|stackrel)\s*\{\s*(?:\\\w+\s*\{\s*)?[dD!?][\s}]*\{?=\}?", r"\\to"),
-    (rf"\\(?:overset|stackrel|underset)\s*{_GROUP}\s*\{{?\s*([=<>]|\\(?:sim|leq?|geq?|approx|propto)\b)\s*\}}?", r"\1"),
+    (
+        rf"\\(?:overset|stackrel|underset)\s*{_GROUP}\s*\{{?\s*([=<>]|\\(?:sim|leq?|geq?|approx|propto)\b)\s*\}}?",
+        r"\1",
+    ),
     (rf"\\(?:underbrace|overbrace)\s*({_GROUP})\s*[_^]\s*(?:{_GROUP}|\w)", r"\1"),
-    (rf"\\(?:text)?color\s*{_GROUP}|\\(?:short)?intertext\s*{_GROUP}|\\(?:boxed|qedhere|ensuremath|lefteqn)\b", ""),
+    (
+        rf"\\(?:text)?color\s*{_GROUP}|\\(?:short)?intertext\s*{_GROUP}|\\(?:boxed|qedhere|ensuremath|lefteqn)\b",
+        "",
+    ),
     (r"\\\\\*?\s*\[[-\d.]+\w+\]", r"\\\\"),
     (r"(?<![\w})\]])\{\}(?!\s*[_^])|(?<=[\w})\]])\s*\{\}(?=\s*[-+=&])", ""),
-    (r"\\chi\s*\^\s*\{?2\}?\s*(?:_\s*(\w|\\\w+|\{[^{}]*\})|(?=\())", lambda m: r"\mathrm{chisq}" + (f"({m[1]})" if m[1] else "")),
-    (r"\\(?:text|mathrm|operatorname)\{(Inv|Inverse|Log|log|Neg|Negative)[- ](\w+)\}", r"\\mathrm{\1\2}"),
+    (
+        r"\\chi\s*\^\s*\{?2\}?\s*(?:_\s*(\w|\\\w+|\{[^{}]*\})|(?=\())",
+        lambda m: r"\mathrm{chisq}" + (f"({m[1]})" if m[1] else ""),
+    ),
+    (
+        r"\\(?:text|mathrm|operatorname)\{(Inv|Inverse|Log|log|Neg|Negative)[- ](\w+)\}",
+        r"\\mathrm{\1\2}",
+    ),
 ]
 
 
@@ -79,20 +106,30 @@ class _Segment:
     end: int = 0
 
     def has(self, *signs: str) -> bool:
-        return any(token.text in signs for token, depth in _depths(self.tokens) if depth == 0 and token.kind == "sign")
+        return any(
+            token.text in signs
+            for token, depth in _depths(self.tokens)
+            if depth == 0 and token.kind == "sign"
+        )
 
 
 def clauses_of(latex: str) -> Clauses:
     """Raises ReadError only for a formula that is too long; other errors wait in its sides."""
     source = _rewritten(latex) if len(latex) < 50_000 else latex
-    tokens = [t for t in tokenise(source, True, typeset=True)[:-1] if not (t.kind in ("begin", "end") and t.text in _LAYOUT)]
+    tokens = [
+        t
+        for t in tokenise(source, True, typeset=True)[:-1]
+        if not (t.kind in ("begin", "end") and t.text in _LAYOUT)
+    ]
     found = Clauses(implies=any(token.text == "=>" for token in tokens))
     segments = _segments(_joined_rows(tokens), len(source))
     statements: list[_Segment] = []
     restricted = False
     for index, segment in enumerate(segments):
         restricted = restricted or bool(_RESTRICTING.search(segment.words))
-        others = bool(statements) or any(not _is_bound(s, source) for s in segments[index + 1 :] if s.tokens)
+        others = bool(statements) or any(
+            not _is_bound(s, source) for s in segments[index + 1 :] if s.tokens
+        )
         if not segment.tokens:
             _describe(segment, segments[index - 1] if index else None, found)
         elif segment.tokens[0].text in _LINKS and statements:
@@ -100,9 +137,16 @@ def clauses_of(latex: str) -> Clauses:
             statements[-1].end, restricted = segment.end, False
         elif others and (conditions := _conditions(segment, source, restricted)):
             found.conditions += conditions
-        elif statements and restricted and segment.has("=", ":=", r"\sim") and not segment.has(r"\dots"):
+        elif (
+            statements
+            and restricted
+            and segment.has("=", ":=", r"\sim")
+            and not segment.has(r"\dots")
+        ):
             found.settings.append(_chain(segment, source))
-        elif segment.has(*_LINKS) and not (statements and (restricted or segment.has(r"\dots") and segment.has(","))):
+        elif segment.has(*_LINKS) and not (
+            statements and (restricted or segment.has(r"\dots") and segment.has(","))
+        ):
             statements.append(segment)
         elif not statements and not others:
             statements.append(segment)
@@ -131,7 +175,9 @@ def _rewritten(latex: str) -> str:
 def _depths(tokens: Sequence[Token]) -> Iterator[tuple[Token, int]]:
     depth = 0
     for token in tokens:
-        depth -= depth > 0 and (token.kind == "end" or (token.kind == "sign" and token.text in _CLOSERS))
+        depth -= depth > 0 and (
+            token.kind == "end" or (token.kind == "sign" and token.text in _CLOSERS)
+        )
         yield token, depth
         depth += token.kind == "begin" or (token.kind == "sign" and token.text in _OPENERS)
 
@@ -148,13 +194,22 @@ def _joined_rows(tokens: list[Token]) -> list[Token]:
             pending = token if token.text != "&" or marks % 2 == 0 else pending
             continue
         if pending and kept and not depths[index]:
-            midway = kept[-1].text in (*_LINKS, *_OPERATORS) or token.text in (*_LINKS, "*", "/", "+")
+            midway = kept[-1].text in (*_LINKS, *_OPERATORS) or token.text in (
+                *_LINKS,
+                "*",
+                "/",
+                "+",
+            )
             if not midway and (token.kind == "text" or _row_has_link(tokens, depths, index)):
                 kept.append(Token("sign", ";", pending.position))
         # A product sign may be repeated on both sides of a break.
         if not (pending and kept and token.text == kept[-1].text and token.text in ("*", "+", "=")):
             follows_break = pending or (index and tokens[index - 1].text == "&")
-            kept.append(Token(token.kind, token.text, token.position, 1) if follows_break and token.gap else token)
+            kept.append(
+                Token(token.kind, token.text, token.position, 1)
+                if follows_break and token.gap
+                else token
+            )
         pending = None
     return kept
 
@@ -177,15 +232,27 @@ def _segments(tokens: list[Token], length: int) -> list[_Segment]:
 
     for index, (token, depth) in enumerate(_depths(tokens)):
         current = segments[-1].tokens
-        midway = bool(current) and current[-1].kind == "sign" and current[-1].text in (*_LINKS, *_OPERATORS, "^", "_")
+        midway = (
+            bool(current)
+            and current[-1].kind == "sign"
+            and current[-1].text in (*_LINKS, *_OPERATORS, "^", "_")
+        )
         following = tokens[index + 1] if index + 1 < len(tokens) else None
         if depth:
             current.append(token)
-        elif token.kind == "text" and not midway and not (following and following.text in _LINKS and not current and len(segments) == 1):
+        elif (
+            token.kind == "text"
+            and not midway
+            and not (following and following.text in _LINKS and not current and len(segments) == 1)
+        ):
             cut(token.position, token.text)
         elif token.kind == "sign" and token.text in (";", "=>", ":", r"\forall", "and"):
             cut(token.position, "for all" if token.text == r"\forall" else "")
-        elif token.text in (",", ".") and token.kind == "sign" and _ends_clause(segments[-1], token, following, tokens[index + 2 : index + 3]):
+        elif (
+            token.text in (",", ".")
+            and token.kind == "sign"
+            and _ends_clause(segments[-1], token, following, tokens[index + 2 : index + 3])
+        ):
             cut(token.position)
         else:
             if token.gap > 1 and not midway and token.text not in (*_LINKS, *_OPERATORS, "d", ","):
@@ -195,7 +262,9 @@ def _segments(tokens: list[Token], length: int) -> list[_Segment]:
     return [segment for segment in segments if segment.tokens or segment.words.strip()]
 
 
-def _ends_clause(segment: _Segment, mark: Token, following: Token | None, then: list[Token]) -> bool:
+def _ends_clause(
+    segment: _Segment, mark: Token, following: Token | None, then: list[Token]
+) -> bool:
     """A comma ends a clause unless it is inside a list, as in a, b > 0 or k = 0, 1, ..., n."""
     if following is None or following.gap > 1 or following.kind == "text" or not segment.tokens:
         return True
@@ -204,9 +273,17 @@ def _ends_clause(segment: _Segment, mark: Token, following: Token | None, then: 
     if not segment.has(*_LINKS):
         return len(segment.tokens) > 12
     listing = segment.tokens[-1].text == r"\dots" or following.text == r"\dots"
-    counting = following.kind == "number" and segment.has("=") and (not then or then[0].text in (",", ";", ".", r"\dots"))
-    stepping = segment.has("=") and len(segment.tokens) == 3 and following.text == segment.tokens[-1].text
-    return not (listing or counting or stepping) or (listing and bool(then) and then[0].text in _LINKS)
+    counting = (
+        following.kind == "number"
+        and segment.has("=")
+        and (not then or then[0].text in (",", ";", ".", r"\dots"))
+    )
+    stepping = (
+        segment.has("=") and len(segment.tokens) == 3 and following.text == segment.tokens[-1].text
+    )
+    return not (listing or counting or stepping) or (
+        listing and bool(then) and then[0].text in _LINKS
+    )
 
 
 def _chain(segment: _Segment, source: str) -> Chain:
@@ -229,7 +306,11 @@ def _is_bound(segment: _Segment, source: str) -> bool:
 def _conditions(segment: _Segment, source: str, restricted: bool) -> list[Node]:
     """The segment as inequalities and memberships, if it is a side condition and not a statement."""
     tokens = segment.tokens
-    if tokens[0].text == "(" and tokens[-1].text == ")" and all(depth for _, depth in list(_depths(tokens))[1:-1]):
+    if (
+        tokens[0].text == "("
+        and tokens[-1].text == ")"
+        and all(depth for _, depth in list(_depths(tokens))[1:-1])
+    ):
         inner = _segments(tokens[1:-1], tokens[-1].position)
         parts = [_conditions(part, source, restricted) for part in inner if part.tokens]
         return [node for part in parts for node in part] if all(parts) else []
@@ -258,13 +339,23 @@ def _conditions(segment: _Segment, source: str, restricted: bool) -> list[Node]:
 def _is_simple(node: Node) -> bool:
     """As small as the operands of a side condition are."""
     parts = list(node.walk())
-    plain = all(p.kind not in ("apply", "integral", "sum", "product", "limit", "power", "root") for p in parts)
-    return plain and all(p.text == "abs" for p in parts if p.kind == "call") and (len(parts) <= 7 or node.kind == "tuple")
+    plain = all(
+        p.kind not in ("apply", "integral", "sum", "product", "limit", "power", "root")
+        for p in parts
+    )
+    return (
+        plain
+        and all(p.text == "abs" for p in parts if p.kind == "call")
+        and (len(parts) <= 7 or node.kind == "tuple")
+    )
 
 
 def _is_described(segment: _Segment, following: Sequence[_Segment]) -> bool:
     """A bare symbol, as in "for all x" or before the words "an integer"."""
-    return all(token.kind in ("name", "number") or token.text in (",", "_", "(", ")") for token in segment.tokens)
+    return all(
+        token.kind in ("name", "number") or token.text in (",", "_", "(", ")")
+        for token in segment.tokens
+    )
 
 
 def _describe(words: _Segment, subject: _Segment | None, found: Clauses) -> None:
@@ -272,12 +363,22 @@ def _describe(words: _Segment, subject: _Segment | None, found: Clauses) -> None
     rest = _CONNECTING.sub(" ", words.words).lower().split()
     names = [t for t in (subject.tokens if subject else ()) if t.kind == "name"]
     about_symbols = subject is not None and len(names) == (len(subject.tokens) + 1) // 2
-    if about_symbols and rest and set(rest) <= {"positive", "integer", "integers", "real", "nonnegative", "non-negative"}:
+    if (
+        about_symbols
+        and rest
+        and set(rest) <= {"positive", "integer", "integers", "real", "nonnegative", "non-negative"}
+    ):
         for name in names:
             node, zero = Node("name", name.position, name.text), Node("number", name.position, "0")
             for word in rest:
-                sign = {"positive": ">", "nonnegative": ">=", "non-negative": ">="}.get(word, r"\in")
-                other = zero if sign != r"\in" else Node("set", name.position, "R" if word == "real" else "Z")
+                sign = {"positive": ">", "nonnegative": ">=", "non-negative": ">="}.get(
+                    word, r"\in"
+                )
+                other = (
+                    zero
+                    if sign != r"\in"
+                    else Node("set", name.position, "R" if word == "real" else "Z")
+                )
                 found.conditions.append(Node("relation", name.position, sign, (node, other)))
     elif rest and (about_symbols or _RESTRICTING.search(words.words)):
         found.restriction = words.words.strip()

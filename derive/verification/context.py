@@ -11,7 +11,14 @@ from derive.notation.tree import Node
 from derive.verification import prose
 from derive.verification.claim import Claim, Definition, Finding, Law
 from derive.verification.clauses import Chain, Clauses, Side, clauses_of
-from derive.verification.heads import head_of, may_be_redefined, parsed, split_arguments, stem
+from derive.verification.heads import (
+    EXPECTATIONS,
+    head_of,
+    may_be_redefined,
+    parsed,
+    split_arguments,
+    stem,
+)
 from derive.verification.sources.display import Display
 
 _MOST_CARRIED = 60
@@ -24,13 +31,15 @@ class _Dated:
     section: int
 
 
-def claims_of(displays: Sequence[Display], assume: Sequence[Condition], seconds: float) -> Iterator[Claim | Finding]:
+def claims_of(
+    displays: Sequence[Display], assume: Sequence[Condition], seconds: float
+) -> Iterator[Claim | Finding]:
     """A claim for each formula, or at once the finding that it is unread."""
     context = _Context()
-    previous = None
+    previous, latest = None, list[Chain]()
     for display in displays:
         if display.standalone:
-            context = _Context()
+            context, latest = _Context(), []
         if display.before is not previous:
             context.enter(display)
         previous = display.before
@@ -42,6 +51,17 @@ def claims_of(displays: Sequence[Display], assume: Sequence[Condition], seconds:
         except ReadError as error:
             yield Finding("unread", error.reason, line=display.line)
             continue
+        if (
+            latest
+            and clauses.chains
+            and len(clauses.chains[0].sides[0].tokens) == 1
+            and not display.before.strip(" \n.,")
+        ):
+            # It opens with a relation, and so carries on from the formula before it.
+            clauses.chains[0] = replace(
+                clauses.chains[0], sides=(latest[-1].sides[-1], *clauses.chains[0].sides[1:])
+            )
+        latest = clauses.chains
         yield context.claim(display, clauses, assume, seconds)
 
 
@@ -71,11 +91,21 @@ class _Context:
                 continue
             for clauses in _clauses_in([text]):
                 self._learn(clauses, display.line, inline=True)
-        self._hint(c for f in _clauses_in(prose.described_as_formulas(display.before)) for c in f.conditions)
+        self._hint(
+            c
+            for f in _clauses_in(prose.described_as_formulas(display.before))
+            for c in f.conditions
+        )
 
-    def claim(self, display: Display, clauses: Clauses, assume: Sequence[Condition], seconds: float) -> Claim:
+    def claim(
+        self, display: Display, clauses: Clauses, assume: Sequence[Condition], seconds: float
+    ) -> Claim:
         lead, rest = prose.last_sentence(display.before), prose.rest_of_sentence(display.after)
-        nearby = [f for text in (lead, rest) for f in (*prose.inline_formulas(text), *prose.described_as_formulas(text))]
+        nearby = [
+            f
+            for text in (lead, rest)
+            for f in (*prose.inline_formulas(text), *prose.described_as_formulas(text))
+        ]
         for aside in _clauses_in(nearby):
             clauses.conditions += aside.conditions
         for aside in _clauses_in(prose.inline_formulas(rest)):
@@ -125,9 +155,13 @@ class _Context:
                 entries = self._known.setdefault(name, {})
                 earlier = entries.pop(spelling, None)
                 # A value in running text is often just an example.
-                sure = item.sure and not (inline and isinstance(item, Definition) and _is_example(item))
+                sure = item.sure and not (
+                    inline and isinstance(item, Definition) and item.is_example
+                )
                 entries[spelling] = _Dated(replace(item, sure=sure), self._section)
-                self._times_defined[f"{name} {spelling}"] += earlier is None or earlier.item.line != line
+                self._times_defined[f"{name} {spelling}"] += (
+                    earlier is None or earlier.item.line != line
+                )
                 if len(entries) > _MOST_FOR_A_NAME:
                     del entries[next(iter(entries))]
 
@@ -143,7 +177,11 @@ class _Context:
                     item = dated.item
                     unique = self._times_defined[f"{name} {spelling}"] == 1
                     lasting = unique and isinstance(item, Definition) and item.head.kind == "apply"
-                    found.append(replace(item, sure=item.sure and (dated.section == self._section or lasting)))
+                    found.append(
+                        replace(
+                            item, sure=item.sure and (dated.section == self._section or lasting)
+                        )
+                    )
                     waiting += item.arguments if isinstance(item, Law) else item.bodies
         return found
 
@@ -155,13 +193,10 @@ class _Context:
         return {
             name
             for name in self._known
-            if name in names or stem(name) in letters or (stem(name) in stems and name[-2:-1] == "_" and name[-1].isalpha())
+            if name in names
+            or stem(name) in letters
+            or (stem(name) in stems and name[-2:-1] == "_" and name[-1].isalpha())
         }
-
-
-def _is_example(definition: Definition) -> bool:
-    numeric = all(part.kind != "name" for body in definition.bodies for part in body.walk())
-    return definition.head.kind == "name" and numeric
 
 
 def _laws(chain: Chain, line: int) -> list[Definition | Law]:
@@ -169,29 +204,62 @@ def _laws(chain: Chain, line: int) -> list[Definition | Law]:
     law = parsed(chain.sides[1])
     if law is not None and law.kind == "name" and stem(law.text) == "t" and law.args:
         law = Node("apply", law.position, args=(Node("name", law.position, "t"), *law.args))
-    if chain.relations[0] not in (r"\sim", r"\in") or law is None or law.kind not in ("apply", "call"):
+    if (
+        chain.relations[0] not in (r"\sim", r"\in")
+        or law is None
+        or law.kind not in ("apply", "call")
+    ):
         return []
-    name, arguments = (law.text, law.args) if law.kind == "call" else (law.args[0].text, law.args[1:])
+    name, arguments = (
+        (law.text, law.args) if law.kind == "call" else (law.args[0].text, law.args[1:])
+    )
     tokens = chain.sides[0].tokens
     bar = next((i for i, t in enumerate(tokens) if t.text in ("|", r"\mid")), len(tokens) - 1)
     given = ",".join(token.text for token in tokens[bar + 1 : -1] if token.kind == "name")
     starts = [0, *(i + 1 for i in range(bar) if tokens[i].text == ",")]
     ends = [*(start - 1 for start in starts[1:]), bar]
-    subjects = (parsed(Side(chain.sides[0].source, (*tokens[a:b], tokens[-1]))) for a, b in zip(starts, ends, strict=True))
-    return [Law(s.text, given, name, tuple(arguments), line) for s in subjects if s and s.kind == "name"]
+    subjects = (
+        parsed(Side(chain.sides[0].source, (*tokens[a:b], tokens[-1])))
+        for a, b in zip(starts, ends, strict=True)
+    )
+    return [
+        Law(s.text, given, name, tuple(arguments), line) for s in subjects if s and s.kind == "name"
+    ]
 
 
 def _definitions(chain: Chain, clauses: Clauses, line: int) -> list[Definition | Law]:
+    """Of the chain's head, and of any further names that it gives the same thing: p(D) = L = ..."""
+    rest = Chain(chain.sides[1:], chain.signs[1:])
+    also = len(rest.sides) > 1 and head_of(chain) is not None and head_of(rest) is not None
+    return _definition(chain, clauses, line) + (
+        _definitions(rest, clauses, line) if also and not _is_expectation(rest) else []
+    )
+
+
+def _is_expectation(chain: Chain) -> bool:
+    head = head_of(chain)
+    return (
+        head is not None and stem(head.args[0].text if head.kind == "apply" else "") in EXPECTATIONS
+    )
+
+
+def _definition(chain: Chain, clauses: Clauses, line: int) -> list[Definition | Law]:
     head, first = head_of(chain), parsed(chain.sides[0])
     borrowed = head is None and first is not None and may_be_redefined(first)
     head = first if borrowed else head or _solved_for(chain)
     if head is None:
         return []
-    bodies, sure, proportional = [], not borrowed and not clauses.restriction and not clauses.implies, False
+    bodies, sure, proportional = (
+        [],
+        not borrowed and not clauses.restriction and not clauses.implies,
+        False,
+    )
     if head.kind == "solved":
         return [Definition(head.args[0], head.args[1:], line, sure=False)]
     for sign, side in zip(chain.relations, chain.sides[1:], strict=True):
-        if sign not in ("=", ":=", r"\equiv", r"\propto") or (sign == r"\propto" and bodies and not proportional):
+        if sign not in ("=", ":=", r"\equiv", r"\propto") or (
+            sign == r"\propto" and bodies and not proportional
+        ):
             break
         proportional = proportional or sign == r"\propto"
         doubts = Doubts()
@@ -208,10 +276,18 @@ def _definitions(chain: Chain, clauses: Clauses, line: int) -> list[Definition |
 def _solved_for(chain: Chain) -> Node | None:
     """p + q = 1 as a definition of q, good only for confirming."""
     left, right = (parsed(side) for side in chain.sides[:2])
-    if chain.relations != ["="] or not left or not right or left.kind != "add" or left.args[-1].kind != "name":
+    if (
+        chain.relations != ["="]
+        or not left
+        or not right
+        or left.kind != "add"
+        or left.args[-1].kind != "name"
+    ):
         return None
     *others, last = left.args
     if any(node.mentions(last.text) for node in (*others, right)):
         return None
     negated = (Node("negate", node.position, args=(node,)) for node in others)
-    return Node("solved", left.position, args=(last, Node("add", right.position, args=(right, *negated))))
+    return Node(
+        "solved", left.position, args=(last, Node("add", right.position, args=(right, *negated)))
+    )

@@ -35,9 +35,16 @@ def _with(facts: Facts, guesses: Iterable[Condition]) -> Facts:
 def _is_settled(x: sp.Symbol, stated: Facts) -> bool:
     """A lower bound, or being called real or negative, says all; p < 1 or t < λ alone does not."""
     own = [c for c in stated.conditions if c.expr.free_symbols == {x}]
-    curved = any(c.kind in ("positive", "nonnegative") and not c.expr.diff(x).is_number for c in own)
+    curved = any(
+        c.kind in ("positive", "nonnegative") and not c.expr.diff(x).is_number for c in own
+    )
     lower, upper = linear.bounds(stated.rows, x)
-    return Condition("real", x) in own or curved or lower is not None or (upper is not None and upper <= 0)
+    return (
+        Condition("real", x) in own
+        or curved
+        or lower is not None
+        or (upper is not None and upper <= 0)
+    )
 
 
 def domains(case: Case) -> Iterator[Domain]:
@@ -47,18 +54,37 @@ def domains(case: Case) -> Iterator[Domain]:
     guessed = [x for x in symbols if not _is_settled(x, stated)]
     needs = [c for c in case.needs if c.expr.free_symbols <= set(symbols)]
     base = _with(stated, [*needs, *_by_structure(case, guessed)])
-    hints = [c for c in case.hints if c.expr.free_symbols <= set(symbols) and c.expr.free_symbols & set(guessed)]
+    hints = [
+        c
+        for c in case.hints
+        if c.expr.free_symbols <= set(symbols) and c.expr.free_symbols & set(guessed)
+    ]
     positive = [Condition("positive", x) for x in guessed]
     in_data = set().union(*case.data.values())
-    counts = [Condition("integer", x) for x in guessed if stem(x.name) in _COUNT_LIKE or x in in_data]
+    counts = [
+        Condition("integer", x) for x in guessed if stem(x.name) in _COUNT_LIKE or x in in_data
+    ]
 
     def below_one(facts: Facts, names: Sequence[str] | None) -> Facts:
-        chosen = (x for x in guessed if not facts.is_integer(x) and (names is None or stem(x.name) in names))
+        chosen = (
+            x
+            for x in guessed
+            if not facts.is_integer(x) and (names is None or stem(x.name) in names)
+        )
         return _with(facts, (Condition("positive", 1 - x) for x in chosen))
 
-    hinted, plain, whole = _with(base, hints), _with(base, positive), _with(base, [*counts, *positive])
+    hinted, plain, whole = (
+        _with(base, hints),
+        _with(base, positive),
+        _with(base, [*counts, *positive]),
+    )
     ladder = [_with(hinted, (c for c in positive if not _is_settled(c.expr, Facts(hints)))), plain]
-    ladder += [below_one(plain, _PROBABILITY_LIKE), below_one(plain, None), whole, below_one(whole, None)]
+    ladder += [
+        below_one(plain, _PROBABILITY_LIKE),
+        below_one(plain, None),
+        whole,
+        below_one(whole, None),
+    ]
     for facts in dict.fromkeys(ladder):
         yield Domain(facts, frozenset(guessed))
 
@@ -66,28 +92,50 @@ def domains(case: Case) -> Iterator[Domain]:
 def unsigned(domain: Domain, case: Case) -> Domain:
     """The domain without the guess that symbols are positive."""
     guesses = {Condition("positive", x) for x in domain.guessed} - {*case.stated, *case.needs}
-    return Domain(Facts().given(c for c in domain.facts.conditions if c not in guesses), domain.guessed)
+    return Domain(
+        Facts().given(c for c in domain.facts.conditions if c not in guesses), domain.guessed
+    )
 
 
 def large_values(domain: Domain) -> Domain:
-    return Domain(_with(domain.facts, (Condition("positive", x - 5) for x in domain.guessed)), domain.guessed)
+    return Domain(
+        _with(domain.facts, (Condition("positive", x - 5) for x in domain.guessed)), domain.guessed
+    )
 
 
 def _by_structure(case: Case, guessed: Sequence[sp.Symbol]) -> Iterator[Condition]:
     """Limits of sums are whole numbers, ranges run upwards, and factorials count things."""
     both, free = sp.Tuple(case.left, case.right), case.symbols
-    ordered = sorted(both.atoms(sp.Sum, sp.Product, sp.Integral, sp.binomial, sp.factorial), key=sp.default_sort_key)
+    ordered = sorted(
+        both.atoms(sp.Sum, sp.Product, sp.Integral, sp.binomial, sp.factorial),
+        key=sp.default_sort_key,
+    )
     gaps = []
     for part in ordered:
         if isinstance(part, sp.binomial | sp.factorial):
-            counts = [x for arg in part.args for x in sp.Add.make_args(arg) if x in guessed or -x in guessed]
-            yield from (Condition("integer", *x.free_symbols) for x in counts if stem(str(abs(x).args[0])) not in ("alpha", "a", "nu"))
-            gaps += [part.args[0] - part.args[1]] if isinstance(part, sp.binomial) else [part.args[0]]
+            counts = [
+                x
+                for arg in part.args
+                for x in sp.Add.make_args(arg)
+                if x in guessed or -x in guessed
+            ]
+            yield from (
+                Condition("integer", *x.free_symbols)
+                for x in counts
+                if stem(str(abs(x).args[0])) not in ("alpha", "a", "nu")
+            )
+            gaps += (
+                [part.args[0] - part.args[1]] if isinstance(part, sp.binomial) else [part.args[0]]
+            )
             continue
         for _, lower, upper in part.limits:
             if not isinstance(part, sp.Integral):
                 ends = [end for end in (lower, upper) if end.is_polynomial()]
-                yield from (Condition("integer", x) for end in ends for x in sorted(end.free_symbols & free, key=str))
+                yield from (
+                    Condition("integer", x)
+                    for end in ends
+                    for x in sorted(end.free_symbols & free, key=str)
+                )
             gaps += [upper - lower] if (upper - lower).is_finite is not False else []
     for gap in gaps:
         if gap.free_symbols <= free and gap.free_symbols & set(guessed):

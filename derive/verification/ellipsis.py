@@ -36,13 +36,17 @@ def _by_index(before: list[Node], last: Node, kind: str) -> Node | None:
     if template is None or len({(a.text, b.spelling()) for a, b in places}) != 1:
         return None
     reached, end = int(places[0][0].text), places[0][1]
-    in_subscript = any(part.kind == "name" and part.args and part.mentions(_INDEX) for part in template.walk())
+    in_subscript = any(
+        part.kind == "name" and part.args and part.mentions(_INDEX) for part in template.walk()
+    )
     earlier: list[tuple[Node, Node]] = []
     follows = len(before) > 1 and _template(before[-2], last, earlier) is not None
     follows = follows and {a.text for a, _ in earlier} == {str(reached - 1)}
     if not (follows or (in_subscript and reached <= 1 and (kind == "sum" or len(before) == 1))):
         return None
-    return Node(kind, last.position, args=(template, Node("name", 0, _INDEX), _number(reached + 1), end))
+    return Node(
+        kind, last.position, args=(template, Node("name", 0, _INDEX), _number(reached + 1), end)
+    )
 
 
 def _template(first: Node, last: Node, places: list[tuple[Node, Node]]) -> Node | None:
@@ -51,8 +55,14 @@ def _template(first: Node, last: Node, places: list[tuple[Node, Node]]) -> Node 
     if first.kind == "number" and first.text.isdecimal():
         places.append((first, last))
         return Node("name", first.position, _INDEX)
-    named = first.kind == "name" and first.args and first.text.rpartition("_")[0] == last.text.rpartition("_")[0]
-    if (first.kind, len(first.args)) != (last.kind, len(last.args)) or not (named or first.text == last.text):
+    named = (
+        first.kind == "name"
+        and first.args
+        and first.text.rpartition("_")[0] == last.text.rpartition("_")[0]
+    )
+    if (first.kind, len(first.args)) != (last.kind, len(last.args)) or not (
+        named or first.text == last.text
+    ):
         return None
     parts = [_template(a, b, places) for a, b in zip(first.args, last.args, strict=True)]
     return None if None in parts else replace(first, args=tuple(part for part in parts if part))
@@ -66,7 +76,10 @@ def _by_steps(before: list[Node], last: Node, kind: str) -> Node:
     def minus(a: Node, b: Node) -> Node:
         return Node("add", a.position, args=(a, Node("negate", b.position, args=(b,))))
 
-    index, step = Node("name", 0, _INDEX), Node("whole", last.position, args=(minus(before[-1], before[-2]),))
+    index, step = (
+        Node("name", 0, _INDEX),
+        Node("whole", last.position, args=(minus(before[-1], before[-2]),)),
+    )
     # 1 + 2 + 4 + ... shows its pattern only in the third term.
     for a, b in zip(before[-3:-2], before[-2:-1], strict=False):
         step = replace(step, args=(*step.args, minus(b, a)))

@@ -9,7 +9,7 @@ import sympy as sp
 from derive.calculus.facts import Facts
 from derive.models.named_distributions import parametrisations
 from derive.notation.construct import substitute
-from derive.notation.names import symbol
+from derive.notation.names import GREEK, symbol
 from derive.notation.reader import Reader
 from derive.notation.statements import Condition, Range
 from derive.notation.tree import Node
@@ -36,7 +36,11 @@ class _Variable:
 def density_variable(definition: Definition) -> tuple[str, str] | None:
     """The random variable that a definition may give the density of, and the formula's variable."""
     head = definition.head
-    if head.kind != "apply" or stem(definition.name) not in DENSITY_LETTERS or "prime" in definition.name:
+    if (
+        head.kind != "apply"
+        or stem(definition.name) not in DENSITY_LETTERS
+        or "prime" in definition.name
+    ):
         return None
     if outcome := outcome_of(head):
         return outcome[0].text, outcome[1].text
@@ -52,15 +56,33 @@ class RandomInterpreter(Interpreter):
         name, (arguments, given) = node.args[0].text, split_arguments(node)
         if stem(name) not in (*EXPECTATIONS, *PROBABILITIES, "Cov") or not arguments:
             return None
-        known_values = ",".join(part.text for condition in given for part in condition.walk() if part.kind == "name")
-        names = dict.fromkeys(p.text for a in arguments for p in a.walk() if p.kind == "name" and p.text not in known_values.split(","))
-        sources = {variable: found for variable in names if (found := list(self._sources(variable, known_values)))}
-        if not sources or any(part.kind == "relation" and part.text != "=" for c in given for part in c.walk()):
+        known_values = ",".join(
+            part.text for condition in given for part in condition.walk() if part.kind == "name"
+        )
+        names = dict.fromkeys(
+            p.text
+            for a in arguments
+            for p in a.walk()
+            if p.kind == "name" and p.text not in known_values.split(",")
+        )
+        sources = {
+            variable: found
+            for variable in names
+            if (found := list(self._sources(variable, known_values)))
+        }
+        if not sources or any(
+            part.kind == "relation" and part.text != "=" for c in given for part in c.walk()
+        ):
             return None
-        if any(other[0].isupper() and other not in sources and other[0] in "XYZW" for other in names):
+        if any(
+            other[0].isupper() and other not in sources and other[0] in "XYZW" for other in names
+        ):
             return None
         if len(sources) > 1 and "independ" not in self.claim.lead:
             self.doubts.append("the variables may not be independent")
+        parts = [part.text for part in arguments[0].walk() if part.kind in ("name", "divide")]
+        if len(parts) == 3 and parts[0] in GREEK and parts[1] == "":
+            self.doubts.append('the slash may mean "given"')
         if "_" in name:
             self.doubts.append(f"what {name} averages over is not plain")
         variables = []
@@ -81,9 +103,21 @@ class RandomInterpreter(Interpreter):
         for definition in self.claim.definitions[::-1]:
             names = density_variable(definition)
             if names and definition.bodies and variable in (names[0], names[0].capitalize()):
-                condition = ",".join(p.text for g in split_arguments(definition.head)[1] for p in g.walk() if p.kind == "name")
-                is_parameter = not given and not any(law.variable in condition.split(",") for law in self.claim.laws)
-                found.append((condition == given or is_parameter, partial(self._defined, definition, variable, names[1])))
+                condition = ",".join(
+                    p.text
+                    for g in split_arguments(definition.head)[1]
+                    for p in g.walk()
+                    if p.kind == "name"
+                )
+                is_parameter = not given and not any(
+                    law.variable in condition.split(",") for law in self.claim.laws
+                )
+                found.append(
+                    (
+                        condition == given or is_parameter,
+                        partial(self._defined, definition, variable, names[1]),
+                    )
+                )
         matching = [source for matches, source in found if matches]
         if found and not matching:
             self.doubts.append(f"the distribution of {variable} is given under other conditions")
@@ -95,14 +129,26 @@ class RandomInterpreter(Interpreter):
         forms = forms[:1] if squared else forms
         form = forms[self.choices.pick(("parametrisation", law.name), len(forms))]
         self.notes.append(f"with {law.variable} ~ {law.name}({', '.join(form.parameters)})")
-        mixed = any(a.mentions(other.variable) and other.variable not in law.given.split(",") for a in law.arguments for other in self.claim.laws)
+        mixed = any(
+            a.mentions(other.variable) and other.variable not in law.given.split(",")
+            for a in law.arguments
+            for other in self.claim.laws
+        )
         if not law.sure or mixed:
-            self.doubts.append(f"the distribution of {law.variable} from line {law.line} may not be the one meant")
+            self.doubts.append(
+                f"the distribution of {law.variable} from line {law.line} may not be the one meant"
+            )
         parameters = dict(zip("abc", self.values(law.arguments), strict=False))
-        values = {symbol(letter): value for letter, value in parameters.items()} | {symbol("x"): symbol(law.variable)}
+        values = {symbol(letter): value for letter, value in parameters.items()} | {
+            symbol("x"): symbol(law.variable)
+        }
         for letter, value in parameters.items():
             gaps = [value] * (letter in form.positive) + [1 - value] * (letter == form.probability)
-            self.needs += [Condition("positive", gap) for gap in gaps if gap.free_symbols and not gap.as_base_exp()[1].is_even]
+            self.needs += [
+                Condition("positive", gap)
+                for gap in gaps
+                if gap.free_symbols and not gap.as_base_exp()[1].is_even
+            ]
         span = Reader().range(form.over).at(values)
         support = Support(Range(symbol(law.variable), span.lower, span.upper), form.discrete, True)
         return _Variable(substitute(Reader().expression(form.density), values), support)
@@ -116,7 +162,9 @@ class RandomInterpreter(Interpreter):
         conditions += [c for c in self.claim.stated if c.expr.has(x) and not conditions]
         if not f.has(x) and not conditions:
             raise Opaque(f"{definition.name} is not a formula in {name}")
-        return f, supports(f, x, conditions, surely_discrete=outcome_of(definition.head) is not None)
+        return f, supports(
+            f, x, conditions, surely_discrete=outcome_of(definition.head) is not None
+        )
 
     def _defined(self, definition: Definition, variable: str, name: str) -> _Variable:
         f, options = self.density_of(definition, name)
@@ -127,12 +175,19 @@ class RandomInterpreter(Interpreter):
         else:
             found = next((s for s in options if has_unit_mass(f, s, Facts(self.needs))), None)
             if found is None:
-                raise Opaque(f"the {definition.name} of line {definition.line} was not found to be a density")
+                raise Opaque(
+                    f"the {definition.name} of line {definition.line} was not found to be a density"
+                )
             support = found
         x, (_, lower, upper) = symbol(variable), support.span.limits
-        return _Variable(substitute(f, {symbol(name): x}), Support(Range(x, lower, upper), support.discrete, True))
+        return _Variable(
+            substitute(f, {symbol(name): x}),
+            Support(Range(x, lower, upper), support.discrete, True),
+        )
 
-    def _moment(self, name: str, arguments: list[Node], variables: list[_Variable]) -> sp.Expr | None:
+    def _moment(
+        self, name: str, arguments: list[Node], variables: list[_Variable]
+    ) -> sp.Expr | None:
         def under(node: Node, waiting: list[_Variable]) -> sp.Expr:
             if not waiting:
                 return self.value(node)
@@ -142,7 +197,11 @@ class RandomInterpreter(Interpreter):
         def mean(g: sp.Expr) -> sp.Expr:
             for variable in variables:
                 # An inner expectation has the same variable, bound, so it stays a constant here.
-                g = variable.support.total(g * variable.density) if variable.support.span.variable in g.free_symbols else g
+                g = (
+                    variable.support.total(g * variable.density)
+                    if variable.support.span.variable in g.free_symbols
+                    else g
+                )
             return g
 
         if len(arguments) != (2 if name == "Cov" else 1):
@@ -159,9 +218,18 @@ class RandomInterpreter(Interpreter):
             return None
         (variable, *others), event = variables, arguments[0]
         x, lower, upper = variable.support.span.limits
-        places = [i for i, operand in enumerate(event.args) if operand.kind == "name" and operand.text == x.name]
+        places = [
+            i
+            for i, operand in enumerate(event.args)
+            if operand.kind == "name" and operand.text == x.name
+        ]
         signs = event.text.split()
-        if len(places) != 1 or len(signs) > 2 or not set(signs) <= {"<", "<=", ">", ">=", "="} or (len(signs) == 2 and places != [1]):
+        if (
+            len(places) != 1
+            or len(signs) > 2
+            or not set(signs) <= {"<", "<=", ">", ">=", "="}
+            or (len(signs) == 2 and places != [1])
+        ):
             return None
         if others:
             return None
@@ -178,7 +246,13 @@ class RandomInterpreter(Interpreter):
                     return None
                 self.needs += [Condition("integer", s) for s in bound.free_symbols]
             if sign == "=":
-                return substitute(variable.density, {x: bound}) if variable.support.discrete else None
+                return (
+                    substitute(variable.density, {x: bound}) if variable.support.discrete else None
+                )
             side = sign[0] if x_first else {"<": ">", ">": "<"}[sign[0]]
-            ends[side] = bound + int(variable.support.discrete and len(sign) == 1) * (1 if side == ">" else -1)
-        return Support(Range(x, ends[">"], ends["<"]), variable.support.discrete, True).total(variable.density)
+            ends[side] = bound + int(variable.support.discrete and len(sign) == 1) * (
+                1 if side == ">" else -1
+            )
+        return Support(Range(x, ends[">"], ends["<"]), variable.support.discrete, True).total(
+            variable.density
+        )

@@ -7,7 +7,14 @@ from derive.notation.functions import LETTER_FUNCTIONS
 from derive.notation.tree import Node
 from derive.verification.clauses import Chain, Side
 
-EXPECTATIONS = {"E": "mean", "Var": "variance", "V": "variance", "var": "variance", "SD": "sd", "sd": "sd"}
+EXPECTATIONS = {
+    "E": "mean",
+    "Var": "variance",
+    "V": "variance",
+    "var": "variance",
+    "SD": "sd",
+    "sd": "sd",
+}
 PROBABILITIES = ("P", "Pr", "Prob")
 DENSITY_LETTERS = ("p", "f", "g", "q", "pi", "P", "Pr")
 DEFINING = ("=", ":=", r"\equiv", r"\propto", r"\approx")
@@ -53,14 +60,22 @@ def head_of(chain: Chain) -> Node | None:
     if first is None or not rest or chain.relations[0] not in DEFINING:
         return None
     if first.kind == "name":
-        recurs = rest[0] is not None and first.text in bare_names(rest[:1]) and rest[0].mentions(first.text)
+        recurs = (
+            rest[0] is not None
+            and first.text in bare_names(rest[:1])
+            and rest[0].mentions(first.text)
+        )
         return None if recurs else first
     if first.kind != "apply":
         return None
     name, (arguments, given) = first.args[0].text, split_arguments(first)
     if len(arguments) + len(given) in LETTER_FUNCTIONS.get(name, {}) and chain.relations[0] != ":=":
         return None
-    if len(first.args) == 2 and not given and arguments[0].kind in ("add", "divide", "multiply", "negate", "power"):
+    if (
+        len(first.args) == 2
+        and not given
+        and arguments[0].kind in ("add", "divide", "multiply", "negate", "power")
+    ):
         is_operator = stem(name) in (*EXPECTATIONS, *PROBABILITIES)
         is_conditional = arguments[0].kind == "multiply" and stem(name) in (*DENSITY_LETTERS, "l")
         if name in bare_names([first, *rest]) or not (is_operator or is_conditional):

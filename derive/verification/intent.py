@@ -27,7 +27,10 @@ def reason_to_spare(claim: Claim, link: Link, sides: tuple[Side, Side], is_first
         return f"its side condition '{claim.clauses.restriction}' was not understood"
     case = link.cases[0]
     stated = {_family(x, case) for c in case.stated for x in c.expr.free_symbols}
-    left, right = ({_family(x, case) for x in side.free_symbols if not x.is_Dummy} for side in (case.left, case.right))
+    left, right = (
+        {_family(x, case) for x in side.free_symbols if not x.is_Dummy}
+        for side in (case.left, case.right)
+    )
     if reason := _unusual_letter(sides, (left | right) - stated):
         return reason
     if link.relation == r"\propto" or not (left or right):
@@ -35,7 +38,10 @@ def reason_to_spare(claim: Claim, link: Link, sides: tuple[Side, Side], is_first
     if (left | right) <= (stated if claim.standalone else claim.put_as_identity):
         return ""
     nodes = [parsed(side) for side in sides]
-    computes = [_computes(node, form, case) for node, form in zip(nodes, (case.left, case.right), strict=True)]
+    computes = [
+        _computes(node, form, case)
+        for node, form in zip(nodes, (case.left, case.right), strict=True)
+    ]
     if computes[1] and not computes[0]:
         left, right, nodes = right, left, nodes[::-1]
     new, lost = right - left, left - right
@@ -44,10 +50,20 @@ def reason_to_spare(claim: Claim, link: Link, sides: tuple[Side, Side], is_first
         return _related(new - stated) if related else ""
     if new:
         return _related(new)
-    return _reads_as_condition(claim, link, nodes, lost if not right else set(), any(computes), bool(lost), is_first)
+    return _reads_as_condition(
+        claim, link, nodes, lost if not right else set(), any(computes), bool(lost), is_first
+    )
 
 
-def _reads_as_condition(claim: Claim, link: Link, nodes: list[Node | None], unmatched: set[str], computes: bool, loses: bool, is_first: bool) -> str:
+def _reads_as_condition(
+    claim: Claim,
+    link: Link,
+    nodes: list[Node | None],
+    unmatched: set[str],
+    computes: bool,
+    loses: bool,
+    is_first: bool,
+) -> str:
     """`unmatched` are the symbols of one side when the other is a bare number."""
     case, condition = link.cases[0], "it reads as a condition on its symbols, not as an identity"
     cue = prose.CONSTRAINT.search(claim.lead) or claim.clauses.implies
@@ -59,13 +75,28 @@ def _reads_as_condition(claim: Claim, link: Link, nodes: list[Node | None], unma
     if unmatched:
         operators = sp.Tuple(case.left, case.right).atoms(*OPERATORS)
         in_limits = {x.name for part in operators for x in sp.Tuple(*part.args[1:]).free_symbols}
-        vanishes = any(part.kind in ("derivative", "determinant") for node in nodes[:1] if node for part in node.walk())
-        to_be_found = unmatched & {*CONSTANT_LETTERS, *in_limits} or any(stem(n) != n and ("hat" in n or "star" in n) for n in unmatched)
+        vanishes = any(
+            part.kind in ("derivative", "determinant")
+            for node in nodes[:1]
+            if node
+            for part in node.walk()
+        )
+        to_be_found = unmatched & {*CONSTANT_LETTERS, *in_limits} or any(
+            stem(n) != n and ("hat" in n or "star" in n) for n in unmatched
+        )
         if cue or case.rounded or to_be_found or (vanishes and 0 in (case.left, case.right)):
             return condition
-        if any(note.startswith(("with", "using")) for note in link.notes) and not {case.left, case.right} & {0, 1}:
+        if any(note.startswith(("with", "using")) for note in link.notes) and not {
+            case.left,
+            case.right,
+        } & {0, 1}:
             return condition
-    return condition if claim.clauses.implies or (cue and is_first and cue[0].lower().startswith(("solv", "satisf", "such", "root"))) else ""
+    return (
+        condition
+        if claim.clauses.implies
+        or (cue and is_first and cue[0].lower().startswith(("solv", "satisf", "such", "root")))
+        else ""
+    )
 
 
 def _related(names: set[str]) -> str:
@@ -82,13 +113,21 @@ def _computes(node: Node | None, form: sp.Expr, case: Case) -> bool:
     """Whether the side is a calculation to be carried out, and not a sum over unknown data."""
     parts = list(node.walk()) if node else []
     kinds = {part.kind for part in parts} - ({"sum", "product"} if case.data else set())
-    averages = any(part.kind == "apply" and stem(part.args[0].text) in EXPECTATIONS for part in parts)
-    return not kinds.isdisjoint(_CALCULUS) or (averages and form.has(*OPERATORS)) or form.has(sp.Integral)
+    averages = any(
+        part.kind == "apply" and stem(part.args[0].text) in EXPECTATIONS for part in parts
+    )
+    return (
+        not kinds.isdisjoint(_CALCULUS)
+        or (averages and form.has(*OPERATORS))
+        or form.has(sp.Integral)
+    )
 
 
 def _unusual_letter(sides: tuple[Side, Side], unstated: set[str]) -> str:
     if "i" in unstated:
         return "i may be the imaginary unit, and complex values are not handled"
+    if letters := unstated & {"Gamma", "Phi"}:
+        return f"{min(letters)} may be a function"
     if unstated & {"E", "Var"}:
         return "E may be an expectation"
     tokens = [token for side in sides for token in side.tokens]

@@ -31,6 +31,7 @@ from derive.verification.heads import (
 from derive.verification.readings import Choices, Opaque
 
 _MOST_TERMS = 200
+_MOST_EXPANSIONS = 100
 _OVERLOADED = ("p", "P", "pi", "Pr")
 _USUALLY_CALLED = ("f", "g", "h", "F", "G", "H", "L", "l", "ell", "P", "S", "Q", "phi", "u", "R")
 _SIZES = ("n", "N", "m", "r", "k", "K", "T")
@@ -51,7 +52,9 @@ class EmptyData(Exception):
 class Interpreter(Meaning):
     """After reading, `notes` say what was used, and `doubts` why a failure would prove nothing."""
 
-    def __init__(self, claim: Claim, choices: Choices, sizes: Mapping[sp.Symbol, int] | None = None) -> None:
+    def __init__(
+        self, claim: Claim, choices: Choices, sizes: Mapping[sp.Symbol, int] | None = None
+    ) -> None:
         sides = [side for chain in claim.clauses.chains for side in chain.sides]
         super().__init__(sides[0].source, latex="\\" in sides[0].source)
         self.claim, self.choices = claim, choices
@@ -65,6 +68,7 @@ class Interpreter(Meaning):
         """If set, each printed decimal that may have been rounded is read as a symbol, listed here."""
         self._fixed: dict[str, sp.Expr] = {x.name: sp.Integer(n) for x, n in (sizes or {}).items()}
         self._bound: list[str] = []
+        self._counting: set[str] = set()
         self._expanding: list[Definition] = []
         self._unknowns: dict[sp.Symbol, Node] = {}
         self._exact_numbers = 0
@@ -79,7 +83,10 @@ class Interpreter(Meaning):
         doubts = Doubts(frozenset(at for at in probe.found if self.choices.pick(("doubt", at), 2)))
         node = side.parse(doubts)
         self.notes += [f"reading {doubts.found[at]}" for at in doubts.flipped if at in doubts.found]
-        return self.value(node)
+        value = self.value(node)
+        if value in self._unknowns:
+            raise Opaque(self.doubts[-1])
+        return value
 
     @contextmanager
     def binding(self, name: str, value: sp.Expr | None = None) -> Iterator[None]:
@@ -138,13 +145,20 @@ class Interpreter(Meaning):
 
     def _count(self, node: Node) -> sp.Expr:
         count = sp.expand(self.value(node.args[0]) / self.value(node.args[1]))
-        if not (count.is_polynomial() and sp.Poly(count, *count.free_symbols or [sp.Dummy()]).is_linear):
+        if not (
+            count.is_polynomial() and sp.Poly(count, *count.free_symbols or [sp.Dummy()]).is_linear
+        ):
             raise Opaque("it holds dots whose pattern is not plain")
         return count
 
     def _power(self, node: Node) -> sp.Expr:
         base, exponent = node.args
-        if exponent.kind == "name" and exponent.text == "T" and base.text != "e" and base.kind != "number":
+        if (
+            exponent.kind == "name"
+            and exponent.text == "T"
+            and base.text != "e"
+            and base.kind != "number"
+        ):
             self.doubts.append("T may mark a transpose") if "T" not in self._stated else None
         with self._exactly():
             raised = self.value(exponent)
@@ -170,11 +184,15 @@ class Interpreter(Meaning):
         for definition in self.claim.definitions:
             is_named = definition.head.kind == "name" and definition.name == name
             if is_named and definition.bodies and definition not in self._expanding:
-                by_default = self.choices.pick("definitions", 2)
+                by_default = self.choices.pick("definitions", 2) if definition.sure else 0
                 if by_default != self.choices.pick(("definition", name), 2):
-                    self.by_example |= not definition.sure and not bare_names(definition.bodies)
+                    self.by_example |= not definition.sure and definition.is_example
                     return self.expanded(definition)
-        if name in customary.CONSTANTS and name not in self._stated and self.choices.pick(("usual", name), 2):
+        if (
+            name in customary.CONSTANTS
+            and name not in self._stated
+            and self.choices.pick(("usual", name), 2)
+        ):
             self.notes.append("with γ as Euler's constant")
             return customary.CONSTANTS[name]
         return super()._name(node)
@@ -185,13 +203,29 @@ class Interpreter(Meaning):
         for definition in reversed(self.claim.definitions):
             head = definition.head
             index = head.args[-1] if head.kind == "name" and head.args else None
-            is_sequence = index is not None and index.kind == "name" and head.text.rpartition("_")[0] == base
-            if index and is_sequence and any(body.mentions(index.text) for body in definition.bodies):
-                varies = any(subscript.mentions(name) for name in self._fixed) or node.text != head.text
-                if varies and definition not in self._expanding and not self.choices.pick(("sequence", base), 2):
+            is_sequence = (
+                index is not None and index.kind == "name" and head.text.rpartition("_")[0] == base
+            )
+            if (
+                index
+                and is_sequence
+                and any(body.mentions(index.text) for body in definition.bodies)
+            ):
+                varies = (
+                    any(subscript.mentions(name) for name in self._fixed) or node.text != head.text
+                )
+                if (
+                    varies
+                    and definition not in self._expanding
+                    and not self.choices.pick(("sequence", base), 2)
+                ):
                     with self.binding(index.text, self.value(subscript)):
                         return self.expanded(definition)
-        if (base, 1) in customary.SUBSCRIPTED and node.text not in self._stated and not self._is_defined(node.text):
+        if (
+            (base, 1) in customary.SUBSCRIPTED
+            and node.text not in self._stated
+            and not self._is_defined(node.text)
+        ):
             if not self.choices.pick(("usual", base), 2):
                 return self._customary(node.text, customary.SUBSCRIPTED[base, 1], [subscript])
         if not any(subscript.mentions(name) for name in self._fixed):
@@ -200,6 +234,8 @@ class Interpreter(Meaning):
             return None
         parts = self.values(subscript.args if subscript.kind == "multiply" else [subscript])
         if not all(part.is_Integer for part in parts):
+            if not any(subscript.mentions(name) for name in self._counting):
+                return None
             raise Opaque(f"the sequence {base} is not defined")
         member = symbol(f"{base}_{','.join(map(str, parts))}")
         self.data[base].add(member)
@@ -208,7 +244,9 @@ class Interpreter(Meaning):
     def _is_defined(self, name: str) -> bool:
         return any(definition.name == name for definition in self.claim.definitions)
 
-    def _customary(self, name: str, builder: "customary._Builder", arguments: Sequence[Node]) -> sp.Expr:
+    def _customary(
+        self, name: str, builder: "customary._Builder", arguments: Sequence[Node]
+    ) -> sp.Expr:
         self.notes.append(f"with the usual meaning of {name}")
         if not self.claim.standalone:
             self.doubts.append(f"{name} may not have its usual meaning")
@@ -220,8 +258,10 @@ class Interpreter(Meaning):
         body = bodies[self.choices.pick(("body", definition.name, definition.line), len(bodies))]
         self.notes.append(f"using {definition.name} from line {definition.line}")
         if not definition.sure:
-            self.doubts.append(f"the {definition.name} of line {definition.line} may not be the one meant")
-        if len(self._expanding) > 8:
+            self.doubts.append(
+                f"the {definition.name} of line {definition.line} may not be the one meant"
+            )
+        if len(self._expanding) > 8 or len(self.notes) > _MOST_EXPANSIONS:
             raise Opaque("its definitions refer to one another too deeply")
         self._expanding.append(definition)
         bare, self._bare = self._bare, self._bare | bare_names([body])
@@ -241,9 +281,19 @@ class Interpreter(Meaning):
             return False
         if name.text in self._bare or name.text in ("pi", "e") and arguments[0].kind == "add":
             is_known = 1 in self.letters.get(name.text, {}) and name.text not in self._stated
-            return not is_known and not (self._candidates(node) and not self.choices.pick(("product", name.text), 2))
-        called = stem(name.text) in (*_USUALLY_CALLED, *EXPECTATIONS, *PROBABILITIES, "O", "o") or name.text.endswith("_prime")
-        usual = (stem(name.text), 1 + bool(name.args)) in (customary.SUBSCRIPTED if name.args else customary.PLAIN)
+            return not is_known and not (
+                self._candidates(node) and not self.choices.pick(("product", name.text), 2)
+            )
+        called = stem(name.text) in (
+            *_USUALLY_CALLED,
+            *EXPECTATIONS,
+            *PROBABILITIES,
+            "O",
+            "o",
+        ) or name.text.endswith("_prime")
+        usual = (stem(name.text), 1 + bool(name.args)) in (
+            customary.SUBSCRIPTED if name.args else customary.PLAIN
+        )
         compound = arguments[0].kind not in ("name", "number") and super().is_product(node)
         if compound and not called and (usual or not self.claim.standalone) and name.text.isupper():
             self.doubts.append(f"{name.text} may be a function")
@@ -252,6 +302,12 @@ class Interpreter(Meaning):
     def _apply(self, node: Node) -> sp.Expr:
         name, *arguments = node.args
         if self.is_product(node):
+            if (
+                arguments[0].kind == "name"
+                and name.text not in self._fixed
+                and not self.claim.standalone
+            ):
+                self.doubts.append(f"{name.text} may be a function")
             return self.value(name) * self.value(arguments[0])
         if name.text in ("O", "o"):
             raise Opaque("it holds an order term")
@@ -267,9 +323,13 @@ class Interpreter(Meaning):
             return sp.Piecewise((1, self.test(arguments[0])), (0, True))
         elif (moment := self.random_quantity(node)) is not None:
             return moment
-        elif not self._is_defined(name.text) and all(argument.kind != "given" for argument in arguments):
+        elif not self._is_defined(name.text) and all(
+            argument.kind != "given" for argument in arguments
+        ):
             table = customary.SUBSCRIPTED if name.args else customary.PLAIN
-            usual = table.get((name.text.rpartition("_")[0] or name.text, len(name.args) + len(arguments)))
+            usual = table.get(
+                (name.text.rpartition("_")[0] or name.text, len(name.args) + len(arguments))
+            )
             if usual and not self.choices.pick(("usual", name.text), 2):
                 return self._customary(name.text, usual, [*name.args, *arguments])
         return self._unknown(node)
@@ -281,12 +341,24 @@ class Interpreter(Meaning):
     def _unknown(self, node: Node) -> sp.Expr:
         """A call with no formula is a number like any other, as long as its arguments stay put."""
         name = node.args[0].text
-        if any(node.mentions(variable) for variable in self._fixed if variable in self._bound or not self._fixed[variable].is_Symbol):
+        if any(
+            node.mentions(variable)
+            for variable in self._fixed
+            if variable in self._bound or not self._fixed[variable].is_Symbol
+        ):
             raise Opaque(f"no formula for {name} is given")
         known = {call.spelling(): x for x, call in self._unknowns.items()}
         if node.spelling() not in known:
-            labels = ",".join(part.text.replace("_", "") for part in node.walk() if part.kind in ("name", "number"))
-            x = symbol(f"{stem(name)}_{labels.partition(',')[2]}" + "_prime" * sum(stem(c.args[0].text) == stem(name) for c in self._unknowns.values()))
+            labels = ",".join(
+                part.text.replace("_", "")
+                for part in node.walk()
+                if part.kind in ("name", "number")
+            )
+            x = symbol(
+                f"{stem(name)}_{labels.partition(',')[2]}"
+                + "_prime"
+                * sum(stem(c.args[0].text) == stem(name) for c in self._unknowns.values())
+            )
             self._unknowns[x], known[node.spelling()] = node, x
             self.doubts.append(f"no formula for {name} is given")
         return known[node.spelling()]
@@ -294,21 +366,48 @@ class Interpreter(Meaning):
     def _candidates(self, node: Node) -> list[Definition]:
         """The definitions that this call may mean: the one spelled alike, or else all of its shape."""
         name = node.args[0].text
-        plain = name if self._is_defined(name) else name.removesuffix("_prime").removesuffix("_prime")
-        known = [d for d in self.claim.definitions if d.name == plain and d.head.kind == "apply" and d not in self._expanding]
-        alike = [d for d in known if [a.spelling() for a in d.head.args[1:]] == [a.spelling() for a in node.args[1:]]]
+        plain = (
+            name if self._is_defined(name) else name.removesuffix("_prime").removesuffix("_prime")
+        )
+        known = [
+            d
+            for d in self.claim.definitions
+            if d.name == plain and d.head.kind == "apply" and d not in self._expanding
+        ]
+        alike = [
+            d
+            for d in known
+            if [a.spelling() for a in d.head.args[1:]] == [a.spelling() for a in node.args[1:]]
+        ]
         fitting = alike or [d for d in known[::-1] if _parameters(d.head, node) is not None]
         is_operator = stem(name) in EXPECTATIONS and bool(self.claim.laws)
-        return [d for d in fitting if d.bodies and not is_operator and (not d.proportional or self.in_proportion)]
+        return [
+            d
+            for d in fitting
+            if d.bodies and not is_operator and (not d.proportional or self.in_proportion)
+        ]
 
     in_proportion = False
     """Whether constant factors are free, so that what is defined only up to one can be used."""
 
     def _called(self, definition: Definition, node: Node, alone: bool) -> sp.Expr:
         pairs = _parameters(definition.head, node) or {}
-        renamed = [a for name, a in pairs.items() if a.kind == "name" and a.text != name and a.text not in self._bound]
+        renamed = [
+            a
+            for name, a in pairs.items()
+            if a.kind == "name" and a.text != name and a.text not in self._bound
+        ]
+        unused = (
+            name
+            for name, a in pairs.items()
+            if a.text != name and not any(b.mentions(name) for b in definition.bodies)
+        )
+        if next(unused, None) and not definition.conditions:
+            raise Opaque(f"no formula for {definition.name} is given")
         if not alone or (renamed and stem(definition.name) in _OVERLOADED):
-            self.doubts.append(f"the {definition.name} of line {definition.line} may not be the one meant")
+            self.doubts.append(
+                f"the {definition.name} of line {definition.line} may not be the one meant"
+            )
         values = {symbol(name): self.value(argument) for name, argument in pairs.items()}
         outer = self._fixed
         self._fixed = outer | {name: symbol(name) for name in pairs}
@@ -329,12 +428,16 @@ class Interpreter(Meaning):
         body = substitute(body, values)
         return sp.Piecewise((body, sp.And(*(c.expr >= 0 for c in ranging))), (0, True))
 
-    def conditions_in(self, nodes: Sequence[Node], about: Mapping[sp.Symbol, object] | None = None) -> list[Condition]:
+    def conditions_in(
+        self, nodes: Sequence[Node], about: Mapping[sp.Symbol, object] | None = None
+    ) -> list[Condition]:
         """Side conditions as facts; if `about` is given, only those on its symbols."""
         from derive.verification.side_conditions import conditions_from
 
         found = conditions_from(nodes, self.source)
-        self.needs += [c for c in found if about is not None and not c.expr.free_symbols & set(about)]
+        self.needs += [
+            c for c in found if about is not None and not c.expr.free_symbols & set(about)
+        ]
         return [c for c in found if about is None or c.expr.free_symbols & set(about)]
 
     def variable(self, node: Node) -> sp.Symbol:
@@ -365,6 +468,7 @@ class Interpreter(Meaning):
         with self._exactly():
             ends = self.values(limits) or self._implied_limits(body, index)
             if not self._is_over_data(body, index.text):
+                self._counting.add(k.name)
                 with self.binding(k.name):
                     return operator(self.value(body), (k, *ends))
             if sp.Tuple(*ends).has(sp.oo, -sp.oo):
@@ -390,22 +494,49 @@ class Interpreter(Meaning):
         return self._bounded(Product, node)
 
     def _is_over_data(self, body: Node, index: str) -> bool:
-        sequences = {d.name.rpartition("_")[0] for d in self.claim.definitions if d.head.kind == "name" and d.bodies and d.head.args and any(b.mentions(d.head.args[-1].text) and not self._is_over_data_alone(b) for b in d.bodies)}
-        indexed = [part for part in body.walk() if part.kind == "name" and any(arg.mentions(index) for arg in part.args)]
+        sequences = {
+            d.name.rpartition("_")[0]
+            for d in self.claim.definitions
+            if d.head.kind == "name"
+            and d.bodies
+            and d.head.args
+            and any(
+                b.mentions(d.head.args[-1].text) and not self._is_over_data_alone(b)
+                for b in d.bodies
+            )
+        }
+        indexed = [
+            part
+            for part in body.walk()
+            if part.kind == "name" and any(arg.mentions(index) for arg in part.args)
+        ]
         return any(part.text.rpartition("_")[0] not in (*sequences, "H") for part in indexed)
 
     @staticmethod
     def _is_over_data_alone(body: Node) -> bool:
-        return any(part.kind == "name" and part.args and part.args[-1].kind == "name" for part in body.walk())
+        return any(
+            part.kind == "name" and part.args and part.args[-1].kind == "name"
+            for part in body.walk()
+        )
 
     def _implied_limits(self, body: Node, index: Node) -> list[sp.Expr]:
         """Σ_i x_i runs as far as another sum over those data does, or to the claim's own n."""
         if not self._is_over_data(body, index.text):
             raise Opaque("a sum or product has no limits")
-        names = {stem(part.text) for part in body.walk() if part.kind == "name" and part.mentions(index.text) and part.args}
+        names = {
+            stem(part.text)
+            for part in body.walk()
+            if part.kind == "name" and part.mentions(index.text) and part.args
+        }
         for other in (part for node in self._nodes for part in node.walk()):
             if other.kind in ("sum", "product") and len(other.args) == 4:
-                if any(p.kind == "name" and stem(p.text) in names and p.args and p.mentions(other.args[1].text) for p in other.args[0].walk()):
+                if any(
+                    p.kind == "name"
+                    and stem(p.text) in names
+                    and p.args
+                    and p.mentions(other.args[1].text)
+                    for p in other.args[0].walk()
+                ):
                     return self.values(other.args[2:])
         sizes = [name for name in _SIZES if name in self._bare and name != index.text] or ["n"]
         size = sizes[self.choices.pick(("size", index.text), len(sizes))]
@@ -445,26 +576,38 @@ class Interpreter(Meaning):
 
     def _evaluated(self, node: Node) -> sp.Expr:
         body, *points = node.args
-        named = [point.args[0] for point in points if point.kind == "relation" and point.text == "="]
+        named = [
+            point.args[0] for point in points if point.kind == "relation" and point.text == "="
+        ]
         integrated = [p.args[1] for n in self._nodes for p in n.walk() if p.kind == "integral"]
         usual = [Node("name", 0, name) for name in ("x", "t", "u", "y", "z")]
         variable = next((v for v in (*named, *integrated, *usual) if body.mentions(v.text)), None)
         if variable is None:
             raise Opaque("it is not plain which variable the limits belong to")
         x = self.variable(variable)
-        ends = self.values([point.args[1] if point.kind == "relation" else point for point in points])
+        ends = self.values(
+            [point.args[1] if point.kind == "relation" else point for point in points]
+        )
         with self.binding(x.name):
             f = self.value(body)
 
         def at(end: sp.Expr, side: int) -> sp.Expr:
             value = sp.nan if end.is_infinite else substitute(f, {x: end})
-            return Limit(f, x, end, sp.Integer(side)) if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo) else value
+            return (
+                Limit(f, x, end, sp.Integer(side))
+                if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+                else value
+            )
 
         return at(ends[0], 0) if len(ends) == 1 else at(ends[1], -1) - at(ends[0], 1)
 
     def _cases(self, node: Node) -> sp.Expr:
         for test in node.args[1::2]:
-            if any(part.kind in ("opaque", "dots") for part in test.walk()) or test.kind == "and" and test.args[0].kind != "relation":
+            if (
+                any(part.kind in ("opaque", "dots") for part in test.walk())
+                or test.kind == "and"
+                and test.args[0].kind != "relation"
+            ):
                 raise Opaque("its cases are given in words")
         return super()._cases(node)
 
@@ -479,9 +622,21 @@ def _parameters(head: Node, call: Node) -> dict[str, Node] | None:
     if [*map(len, shapes[0])] != [*map(len, shapes[1])]:
         return None
     pairs = list(zip(*(before + after for before, after in shapes), strict=True))
-    if any((own.kind != "name" and own.spelling() != used.spelling()) or used.kind == "relation" != own.kind for own, used in pairs):
+    if any(
+        (own.kind != "name" and own.spelling() != used.spelling())
+        or used.kind == "relation" != own.kind
+        for own, used in pairs
+    ):
         return None
-    return {own.text: used for own, used in pairs if own.kind == "name" and not (own.text == used.text and "vec" in own.text)}
+    # p(x | θ) and p(y | λ) are different functions that share a letter.
+    renamed = sum(used.kind == "name" and own.text != used.text for own, used in pairs)
+    if stem(head.args[0].text) in _OVERLOADED and renamed > 1:
+        return None
+    return {
+        own.text: used
+        for own, used in pairs
+        if own.kind == "name" and not (own.text == used.text and "vec" in own.text)
+    }
 
 
 def without_differential(body: Node, head: Node) -> Node:

@@ -1,14 +1,16 @@
 """The verdict on one link under one reading."""
 
+import time
 from dataclasses import replace
 from fractions import Fraction
 
+from derive.calculus.evaluation import operator_depth
 from derive.calculus.facts import Facts
 from derive.calculus.work import minimal
 from derive.notation.printing import maths, plain
 from derive.verification import domains
 from derive.verification.claim import Counterexample, Finding
-from derive.verification.comparison import Comparison, Trial, Value
+from derive.verification.comparison import Comparison, Quantity, Trial, Value
 from derive.verification.domains import Domain
 from derive.verification.link import Case, Link
 from derive.verification.proof import Attempt, attempt_proof
@@ -25,14 +27,28 @@ def judge(link: Link, deadline: float, literal: bool) -> Finding:
     """With `literal`, a side that diverges where the stated assumptions hold is a refutation."""
     findings = []
     for case in link.cases:
-        findings.append(_judge_case(case, link.relation, deadline, literal))
-        if findings[-1].verdict == "refuted":
+        findings.append(
+            _judge_case(case, link.relation, deadline, literal)
+            if link.can_refute
+            else _confirm_only(case, link.relation, deadline)
+        )
+        if findings[-1].verdict == "refuted" or (
+            not link.can_refute and findings[-1].verdict == "undecided"
+        ):
             return findings[-1]
     passed = [finding for finding in findings if finding.verdict != "undecided"]
-    if not link.cases[0].sizes or len(passed) < min(2, len(findings)) or any("some" in f.reason for f in findings):
+    if (
+        not link.cases[0].sizes
+        or len(passed) < min(2, len(findings))
+        or any("some" in f.reason for f in findings)
+    ):
         return next((f for f in findings if f.verdict == "undecided"), findings[0])
-    sizes = "; ".join(", ".join(f"{plain(x)} = {n}" for x, n in case.sizes.items()) for case in link.cases)
-    return replace(passed[0], verdict="confirmed", reason=f"holds in each small case tried ({sizes})")
+    sizes = "; ".join(
+        ", ".join(f"{plain(x)} = {n}" for x, n in case.sizes.items()) for case in link.cases
+    )
+    return replace(
+        passed[0], verdict="confirmed", reason=f"holds in each small case tried ({sizes})"
+    )
 
 
 class _Test:
@@ -53,34 +69,77 @@ class _Test:
     def assumptions(self) -> list[Maths]:
         conditions = minimal(self.domain.facts.conditions, Facts())
         real = [c for c in self.domain.facts.conditions if c.kind == "real"]
-        return [maths(c) for c in (*conditions, *real) if not any(x.is_Dummy for x in c.expr.free_symbols)]
+        return [
+            maths(c)
+            for c in (*conditions, *real)
+            if not any(x.is_Dummy for x in c.expr.free_symbols)
+        ]
 
     def passes(self) -> Finding | None:
         counts = self.tally.counts
         if self.is_proved:
             return Finding("proved", "shown symbolically", self.assumptions)
         few_exist = self.tally.is_complete and not counts["unknown"] and not counts["lacks"]
-        needed = 1 if not self.case.symbols or few_exist and counts.total() < _ENOUGH_POINTS else _ENOUGH_POINTS
+        needed = (
+            1
+            if not self.case.symbols or few_exist and counts.total() < _ENOUGH_POINTS
+            else _ENOUGH_POINTS
+        )
         needed = min(needed, 2) if self.tally.digits < 20 else needed
         if counts["holds"] < needed or counts["unknown"] > counts["holds"]:
             return None
         where = f" at {counts['holds']} points" * bool(self.case.symbols)
         where += ", wherever both sides have a value" * bool(self.tally.lacking)
-        how = "to the digits printed" if self.case.rounded else f"at {self.tally.digits}-digit precision"
+        how = (
+            "to the digits printed"
+            if self.case.rounded
+            else f"at {self.tally.digits}-digit precision"
+        )
         return Finding("confirmed", f"holds {how}{where}", self.assumptions)
 
     def refutation(self, trial: Trial) -> Finding:
         trial = self.search.simplest(trial)
-        reason = "the two sides differ" if self.relation in ("=", r"\approx") else "the inequality fails"
+        reason = (
+            "the two sides differ" if self.relation in ("=", r"\approx") else "the inequality fails"
+        )
         for name, value in (("left", trial.left), ("right", trial.right)):
             if trial.result == "lacks" and not value.is_finite:
                 reason = f"the {name} side {'is not real' if value.problem == 'not real' else 'diverges'}"
         if self.attempt.proved:
-            reason += "; it does hold for " + ", ".join(map(plain, self.uncovered)) if self.uncovered else ""
-        at = {plain(x): Number.from_fraction(Fraction(n), 20) for x, n in {**self.case.sizes, **trial.point}.items()}
+            reason += (
+                "; it does hold for " + ", ".join(map(plain, self.uncovered))
+                if self.uncovered
+                else ""
+            )
+        at = {
+            plain(x): Number.from_fraction(Fraction(n), 20)
+            for x, n in {**self.case.sizes, **trial.point}.items()
+        }
         counterexample = Counterexample(at, *_distinct(trial.left, trial.right, self.case.digits))
-        mended = None if self.attempt.proved or trial.result != "fails" else repair(self.case, self.attempt, self.domain.facts, self.relation)
+        mended = (
+            None
+            if self.attempt.proved or trial.result != "fails"
+            else repair(self.case, self.attempt, self.domain.facts, self.relation)
+        )
         return Finding("refuted", reason, self.assumptions, counterexample, mended)
+
+
+def _confirm_only(case: Case, relation: str, deadline: float) -> Finding:
+    """For a reading that may be wrong anyway: give up on a domain after one look."""
+    comparison = Comparison(relation, Quantity(case.left), Quantity(case.right), case.rounded)
+    is_nested = operator_depth(case.left - case.right) > 1
+    for domain in list(domains.domains(case))[: 2 if is_nested else 4]:
+        if time.monotonic() > deadline:
+            break
+        if (
+            not is_nested
+            and not Search(comparison, domain, case.symbols, deadline).looks_promising()
+        ):
+            continue
+        test = _Test(case, relation, domain, deadline)
+        if not test.tally.failure and (passed := test.passes()):
+            return passed
+    return Finding("undecided", "it could not be confirmed")
 
 
 def _judge_case(case: Case, relation: str, deadline: float, literal: bool) -> Finding:
@@ -93,34 +152,57 @@ def _judge_case(case: Case, relation: str, deadline: float, literal: bool) -> Fi
         if test.tally.failure:
             failed.append((test, test.tally.failure))
             continue
-        lacks = next((trial for trial in test.tally.lacking[:3] if test.search.persists(trial)), None)
+        lacks = next(
+            (trial for trial in test.tally.lacking[:3] if test.search.persists(trial)), None
+        )
         everywhere = not test.tally.counts["holds"]
         if lacks and (everywhere or (literal and len(domain.guessed) < len(lacks.point))):
             lacking.append((test, lacks))
         elif passed := test.passes():
-            return passed if not failed else replace(passed, reason=f"{passed.reason}, but not for all positive values")
+            return (
+                passed
+                if not failed
+                else replace(passed, reason=f"{passed.reason}, but not for all positive values")
+            )
         elif test.tally.counts["holds"] or not test.tally.is_complete:
-            unsure = "it could be evaluated at too few points" if test.tally.is_complete else "time ran out"
+            unsure = (
+                "it could be evaluated at too few points"
+                if test.tally.is_complete
+                else "time ran out"
+            )
     if not failed and ladder[0].guessed:
         test = _Test(case, relation, domains.unsigned(ladder[0], case), deadline)
         if not test.tally.failure and (passed := test.passes()):
             return passed
     if unsure or not (failed or lacking):
-        return Finding("undecided", unsure or "its sides could not both be evaluated at any point", test.assumptions)
+        return Finding(
+            "undecided",
+            unsure or "its sides could not both be evaluated at any point",
+            test.assumptions,
+        )
     if not _fails_as_meant(failed, case, relation, deadline):
         place = ", ".join(f"{plain(x)} = {float(v):g}" for x, v in failed[0][1].point.items())
-        return Finding("undecided", f"it holds for some values but not at {place}; state its assumptions", failed[0][0].assumptions)
+        return Finding(
+            "undecided",
+            f"it holds for some values but not at {place}; state its assumptions",
+            failed[0][0].assumptions,
+        )
     test, trial = (failed or lacking)[0]
     return test.refutation(trial)
 
 
-def _fails_as_meant(failed: list[tuple[_Test, Trial]], case: Case, relation: str, deadline: float) -> bool:
+def _fails_as_meant(
+    failed: list[tuple[_Test, Trial]], case: Case, relation: str, deadline: float
+) -> bool:
     """Under guesses, a claim that holds on a whole region may have been meant for that region."""
     if relation in ("=", r"\approx"):
         return all(test.search.persists(trial) for test, trial in failed)
     if not failed or not failed[0][0].domain.guessed:
         return True
-    return _Test(case, relation, domains.large_values(failed[0][0].domain), deadline).tally.failure is not None
+    return (
+        _Test(case, relation, domains.large_values(failed[0][0].domain), deadline).tally.failure
+        is not None
+    )
 
 
 def _distinct(left: Value, right: Value, least: int) -> list[Number | None]:

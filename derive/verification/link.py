@@ -63,6 +63,8 @@ class Link:
     """Reasons why a failure under this reading would not show the formula wrong."""
     by_example: bool
     """Whether it puts in a value that the text gave only in passing."""
+    can_refute: bool = True
+    """If not, the search ends at the first sign of failure."""
 
 
 def stated_conditions(claim: Claim) -> list[Condition]:
@@ -83,7 +85,14 @@ def read_link(claim: Claim, choices: Choices, relation: str, sides: Sides) -> Li
     raise Opaque("it has too many data sets")
 
 
-def _with_sizes(claim: Claim, choices: Choices, relation: str, sides: Sides, stated: list[Condition], symbols: list[sp.Symbol]) -> Link:
+def _with_sizes(
+    claim: Claim,
+    choices: Choices,
+    relation: str,
+    sides: Sides,
+    stated: list[Condition],
+    symbols: list[sp.Symbol],
+) -> Link:
     cases: list[Case] = []
     first = None
     for sizes in _size_choices(symbols, stated):
@@ -99,7 +108,13 @@ def _with_sizes(claim: Claim, choices: Choices, relation: str, sides: Sides, sta
             break
     if first is None:
         raise Opaque("no small data set meets its conditions")
-    return Link(relation, tuple(cases), tuple(dict.fromkeys(first.notes)), tuple(dict.fromkeys(first.doubts)), first.by_example)
+    return Link(
+        relation,
+        tuple(cases),
+        tuple(dict.fromkeys(first.notes)),
+        tuple(dict.fromkeys(first.doubts)),
+        first.by_example,
+    )
 
 
 def _size_choices(symbols: list[sp.Symbol], stated: list[Condition]) -> list[dict[sp.Symbol, int]]:
@@ -118,7 +133,13 @@ def _numbers(sizes: Mapping[sp.Symbol, int]) -> dict[sp.Symbol, sp.Expr]:
     return {x: sp.Integer(n) for x, n in sizes.items()}
 
 
-def _case(interpreter: RandomInterpreter, left: sp.Expr, right: sp.Expr, stated: list[Condition], sizes: dict[sp.Symbol, int]) -> Case:
+def _case(
+    interpreter: RandomInterpreter,
+    left: sp.Expr,
+    right: sp.Expr,
+    stated: list[Condition],
+    sizes: dict[sp.Symbol, int],
+) -> Case:
     if x := interpreter.antiderivative:
         if not (left.has(x) and right.has(x)):
             raise Opaque("an integral has no limits")
@@ -128,7 +149,9 @@ def _case(interpreter: RandomInterpreter, left: sp.Expr, right: sp.Expr, stated:
             raise Opaque("an integral has no limits")
     data = {base: members for base, members in interpreter.data.items() if sizes}
     for base, members in data.items():
-        bars = {symbol(f"{base}_bar{ending}") for ending in ("", *(f"_{n}" for n in sizes.values()))}
+        bars = {
+            symbol(f"{base}_bar{ending}") for ending in ("", *(f"_{n}" for n in sizes.values()))
+        }
         if sp.Tuple(left, right).free_symbols & bars:
             means = dict.fromkeys(bars, sp.Add(*members) / len(members))
             left, right = substitute(left, means), substitute(right, means)
@@ -138,4 +161,13 @@ def _case(interpreter: RandomInterpreter, left: sp.Expr, right: sp.Expr, stated:
         return tuple(dict.fromkeys(c for c in found if c.expr.free_symbols))
 
     hints = conditions_from(interpreter.claim.hints, interpreter.source)
-    return Case(left, right, here(stated), here(interpreter.needs), here(hints), sizes, interpreter.claim.digits, {b: frozenset(m) for b, m in data.items()})
+    return Case(
+        left,
+        right,
+        here(stated),
+        here(interpreter.needs),
+        here(hints),
+        sizes,
+        interpreter.claim.digits,
+        {b: frozenset(m) for b, m in data.items()},
+    )

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import sympy as sp
 
+from derive.calculus.evaluation import operator_depth
+from derive.calculus.tidy import size
 from derive.notation.printing import equation, plain
 from derive.notation.tree import Node
 from derive.verification.claim import Claim, Finding
@@ -19,18 +21,26 @@ from derive.verification.proportion import variable_options
 from derive.verification.readings import Choices, Opaque, each_reading
 
 _COMPARABLE = {"=", "<", ">", "<=", ">=", "!=", r"\approx", r"\propto"}
+_LARGEST_IN_DOUBT = 400
+_LARGEST_NESTED = 60
 PASSES = ("proved", "confirmed")
 
 
 def over_readings(
-    read: Callable[[Choices], Link], decide: Callable[[Link], Finding], spare: Callable[[Link], str], deadline: float
+    read: Callable[[Choices], Link],
+    decide: Callable[[Link], Finding],
+    spare: Callable[[Link], str],
+    deadline: float,
 ) -> Finding:
     """It passes if any reading does, and is refuted only if none might and a sure one fails."""
     refuted, spared, open_, opaque = [], [], [], []
     seen: set[object] = set()
     for link in each_reading(read):
         if isinstance(link, Opaque):
-            opaque.append(Finding("undecided", str(link)))
+            opaque.append(Finding("undecided", str(link), untested=True))
+            continue
+        if _is_heavy(link) and spare(link):
+            spared.append(Finding("undecided", spare(link), untested=True))
             continue
         key = (link.cases[0].left, link.cases[0].right)
         if key in seen:
@@ -38,28 +48,49 @@ def over_readings(
         seen.add(key)
         if time.monotonic() > deadline:
             return Finding("undecided", "time ran out")
+        reason = spare(link)
         try:
-            finding = decide(link)
+            finding = decide(replace(link, can_refute=not reason))
         except Opaque as error:
-            opaque.append(Finding("undecided", str(error)))
+            opaque.append(Finding("undecided", str(error), untested=True))
             continue
         finding = replace(finding, reason=", ".join([finding.reason, *link.notes]))
-        if finding.verdict in PASSES and not (link.by_example and refuted):
+        if finding.verdict in PASSES and not link.by_example:
             return finding
         if finding.verdict in PASSES:
-            open_.append(replace(finding, verdict="undecided", reason="it holds only for a value that the text gives in passing"))
-        elif reason := spare(link):
-            (spared if link.doubts or finding.verdict == "refuted" else open_).append(Finding("undecided", reason))
+            open_.append(
+                Finding("undecided", "it holds for a value that the text gives in passing")
+            )
+        elif reason:
+            spared.append(Finding("undecided", reason, untested=True))
         else:
             (refuted if finding.verdict == "refuted" else open_).append(finding)
     return (open_ if refuted and open_ else refuted or open_ or spared or opaque)[0]
 
 
-def check_link(claim: Claim, sides: tuple[Side, Side], relation: str, head: Node | None, is_first: bool, deadline: float) -> Finding:
+def _is_heavy(link: Link) -> bool:
+    """Too much work for a reading that is only a long shot."""
+    both = sp.Tuple(link.cases[0].left, link.cases[0].right)
+    return size(both) > _LARGEST_IN_DOUBT or (operator_depth(both) > 1 and size(both) > _LARGEST_NESTED)
+
+
+def check_link(
+    claim: Claim,
+    sides: tuple[Side, Side],
+    relation: str,
+    head: Node | None,
+    is_first: bool,
+    deadline: float,
+) -> Finding:
     relation = "=" if relation in (":=", r"\equiv") else relation
     if relation not in _COMPARABLE:
         return Finding("undecided", f"the relation {relation} is not one that can be checked")
-    numbers = [printed_number(side.parse(), relation == r"\approx") if relation in ("=", r"\approx") else None for side in sides]
+    numbers = [
+        printed_number(side.parse(), relation == r"\approx")
+        if relation in ("=", r"\approx")
+        else None
+        for side in sides
+    ]
     numbers[0] = None if numbers[1] else numbers[0]
     literal = claim.standalone or not claim.inherited or bool(claim.put_as_identity)
 
@@ -69,15 +100,25 @@ def check_link(claim: Claim, sides: tuple[Side, Side], relation: str, head: Node
             return _proportional(link, choices, head) if relation == r"\propto" else link
 
         def decide(link: Link) -> Finding:
-            finding = judge(replace(link, relation=relation.replace(r"\propto", "=").replace(r"\approx", "=")), deadline, literal)
+            finding = judge(
+                replace(link, relation=relation.replace(r"\propto", "=").replace(r"\approx", "=")),
+                deadline,
+                literal,
+            )
             return _described(finding, link)
 
-        return over_readings(read, decide, lambda link: reason_to_spare(claim, link, sides, is_first), deadline)
+        return over_readings(
+            read, decide, lambda link: reason_to_spare(claim, link, sides, is_first), deadline
+        )
 
-    return _with_rounding(attempt, relation, any(numbers), any(_has_decimals(side) for side in sides))
+    return _with_rounding(
+        attempt, relation, any(numbers), any(_has_decimals(side) for side in sides)
+    )
 
 
-def _with_rounding(attempt: Callable[[int], Finding], relation: str, is_printed: bool, has_decimals: bool) -> Finding:
+def _with_rounding(
+    attempt: Callable[[int], Finding], relation: str, is_printed: bool, has_decimals: bool
+) -> Finding:
     """Exactly; then with the result's decimals as rounded; then with everything in its favour."""
     finding = attempt(0)
     if finding.verdict in PASSES or relation not in ("=", r"\approx"):
@@ -87,9 +128,16 @@ def _with_rounding(attempt: Callable[[int], Finding], relation: str, is_printed:
         if rounded.verdict != "refuted":
             return rounded
         if attempt(2).verdict in PASSES:
-            return Finding("undecided", "it is off in the last digit, as truncation or rounded inputs could explain")
+            return Finding(
+                "undecided",
+                "it is off in the last digit, as truncation or rounded inputs could explain",
+            )
     if relation == r"\approx" and not is_printed and finding.verdict == "refuted":
-        return Finding("undecided", "an approximation with no printed digits to hold it to", finding.assumptions)
+        return Finding(
+            "undecided",
+            "an approximation with no printed digits to hold it to",
+            finding.assumptions,
+        )
     return finding
 
 
@@ -97,7 +145,14 @@ def _has_decimals(side: Side) -> bool:
     return any(token.kind == "number" and "." in token.text for token in side.tokens)
 
 
-def _read(claim: Claim, choices: Choices, sides: tuple[Side, Side], relation: str, numbers: list[Printed | None], rounding: int) -> Link:
+def _read(
+    claim: Claim,
+    choices: Choices,
+    sides: tuple[Side, Side],
+    relation: str,
+    numbers: list[Printed | None],
+    rounding: int,
+) -> Link:
     intervals = {}
 
     def values(interpreter: RandomInterpreter) -> Iterator[sp.Expr]:
@@ -112,23 +167,39 @@ def _read(claim: Claim, choices: Choices, sides: tuple[Side, Side], relation: st
                 interpreter.rounded = {} if rounding > (not is_result) else None
                 yield interpreter.side(side)
                 for x, value in (interpreter.rounded or {}).items():
-                    intervals[x] = Printed(value, type(value)(1).scaleb(value.as_tuple().exponent)).interval(rounding > 1)
+                    intervals[x] = Printed(
+                        value, type(value)(1).scaleb(value.as_tuple().exponent)
+                    ).interval(rounding > 1)
 
     link = read_link(claim, choices, relation, lambda interpreter: tuple(values(interpreter)))  # type: ignore[arg-type,return-value]
     return replace(link, cases=tuple(replace(case, rounded=intervals) for case in link.cases))
 
 
 def _proportional(link: Link, choices: Choices, head: Node | None) -> Link:
+    if any(doubt.startswith("no formula") for doubt in link.doubts) and head is None:
+        raise Opaque(link.doubts[0])
     options = variable_options(link.cases[0], head)
     variables = options[choices.pick("variable", len(options))]
     note = f"for the ratio as a function of {', '.join(map(plain, variables))}"
-    return replace(link, cases=tuple(case.in_proportion(variables) for case in link.cases), notes=(*link.notes, note))
+    return replace(
+        link,
+        cases=tuple(case.in_proportion(variables) for case in link.cases),
+        notes=(*link.notes, note),
+    )
 
 
 def _described(finding: Finding, link: Link) -> Finding:
     case = link.cases[0]
     if link.relation == r"\propto":
-        return replace(finding, reason=finding.reason.replace("the two sides differ", "the ratio of the two sides varies"))
+        return replace(
+            finding,
+            reason=finding.reason.replace(
+                "the two sides differ", "the ratio of the two sides varies"
+            ),
+        )
     if case.rounded or case.sizes or finding.verdict != "refuted":
         return finding
-    return replace(finding, read_as=equation(case.left, case.right, sign=link.relation.replace(r"\approx", "=")))
+    return replace(
+        finding,
+        read_as=equation(case.left, case.right, sign=link.relation.replace(r"\approx", "=")),
+    )

@@ -36,10 +36,14 @@ def check_mass(claim: Claim, chain: Chain, head: Node, deadline: float) -> Findi
     def read(choices: Choices) -> Link:
         def sides(interpreter: RandomInterpreter) -> tuple[sp.Expr, sp.Expr]:
             f, options = interpreter.density_of(definition, x)
-            interpreter.notes = [note for note in interpreter.notes if not note.endswith(f"line {claim.line}")]
+            interpreter.notes = [
+                note for note in interpreter.notes if not note.endswith(f"line {claim.line}")
+            ]
             support = options[choices.pick("support", len(options))]
             _, lower, upper = support.span.limits
-            interpreter.notes.append(f"over {'the whole numbers ' * support.discrete}{x} = {plain(lower)}..{plain(upper)}")
+            interpreter.notes.append(
+                f"over {'the whole numbers ' * support.discrete}{x} = {plain(lower)}..{plain(upper)}"
+            )
             if not support.evident:
                 interpreter.doubts.append("its support is not stated")
             return support.total(f), sp.S.One
@@ -49,29 +53,59 @@ def check_mass(claim: Claim, chain: Chain, head: Node, deadline: float) -> Findi
     def decide(link: Link) -> Finding:
         case = link.cases[0]
         finding = judge(link, deadline, literal=False)
-        if finding.verdict == "undecided" and "some values" not in finding.reason and "time" not in finding.reason:
+        if (
+            finding.verdict == "undecided"
+            and "some values" not in finding.reason
+            and "time" not in finding.reason
+        ):
             raise Opaque(finding.reason)
         guessed_range = not any(node.mentions(x) for node in claim.clauses.conditions)
-        if finding.counterexample and guessed_range and not (finding.counterexample.left or Number.infinity(1, 1)).is_finite():
+        if (
+            finding.counterexample
+            and guessed_range
+            and not (finding.counterexample.left or Number.infinity(1, 1)).is_finite()
+        ):
             raise Opaque("it does not live on this range")
         return replace(finding, read_as=equation(case.left, case.right), repair=None)
 
     def spare(link: Link) -> str:
         symbols = {stem(s.name) for s in link.cases[0].symbols}
-        is_open = symbols & set(CONSTANT_LETTERS) or claim.clauses.restriction or link.cases[0].sizes
-        return link.doubts[0] if link.doubts else "it may have a constant still to be fixed" if is_open else ""
+        is_open = (
+            symbols & {*CONSTANT_LETTERS, "Gamma", "Phi", "d"}
+            or claim.clauses.restriction
+            or link.cases[0].sizes
+        )
+        return (
+            link.doubts[0]
+            if link.doubts
+            else "it may have a constant still to be fixed"
+            if is_open
+            else ""
+        )
 
     finding = over_readings(read, decide, spare, deadline)
     if finding.verdict in PASSES:
-        return replace(finding, verdict="definition", reason=f"a density with total mass 1: {finding.reason}")
+        return replace(
+            finding, verdict="definition", reason=f"a density with total mass 1: {finding.reason}"
+        )
     if finding.verdict == "refuted" and finding.counterexample:
-        return replace(finding, reason="its total mass is not 1," + finding.reason.partition(",")[2])
+        return replace(
+            finding, reason="its total mass is not 1," + finding.reason.partition(",")[2]
+        )
     return None
 
 
 def _is_plainly_a_density(claim: Claim, head: Node) -> bool:
     arguments, given = split_arguments(head)
-    joint = len(arguments) > 1 and not (head.args[1].kind == "name" and ";" in claim.clauses.chains[0].sides[0].text)
+    joint = len(arguments) > 1 and not (
+        head.args[1].kind == "name" and ";" in claim.clauses.chains[0].sides[0].text
+    )
     if joint or prose.NOT_NORMALISED.search(claim.lead):
         return False
-    return bool(prose.DENSITY.search(claim.lead) or given or len(arguments) > 1 or outcome_of(head) or head.args[0].text[2:3].isupper())
+    return bool(
+        prose.DENSITY.search(claim.lead)
+        or given
+        or len(arguments) > 1
+        or outcome_of(head)
+        or head.args[0].text[2:3].isupper()
+    )

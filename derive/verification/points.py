@@ -19,7 +19,10 @@ _TRIES = 40
 
 
 def points(
-    facts: Facts, symbols: set[sp.Symbol], styles: Sequence[Style], fixed: Mapping[sp.Symbol, Fraction] | None = None
+    facts: Facts,
+    symbols: set[sp.Symbol],
+    styles: Sequence[Style],
+    fixed: Mapping[sp.Symbol, Fraction] | None = None,
 ) -> Iterator[tuple[Style, Sample]]:
     """One new point for each style, where one can be found. The same every time."""
     order = list(linked_symbols(facts, symbols))
@@ -43,17 +46,35 @@ def _short(value: float) -> Fraction:
     return Fraction(f"{value:.3g}")
 
 
-def _draw(generator: random.Random, lower: Fraction | None, upper: Fraction | None, whole: bool, style: Style) -> Fraction:
+def _draw(
+    generator: random.Random,
+    lower: Fraction | None,
+    upper: Fraction | None,
+    whole: bool,
+    style: Style,
+) -> Fraction:
     if style == "round":
-        options = [*_ROUND, *(end + step for end in (lower, upper) if end is not None for step in (0, 0, 1, -1))]
-        options = [v for v in options if (lower is None or v >= lower) and (upper is None or v <= upper)]
-        options = [v for v in options if v.denominator == 1 or (not whole and 10**6 % v.denominator == 0)]
+        options = [
+            *_ROUND,
+            *(end + step for end in (lower, upper) if end is not None for step in (0, 0, 1, -1)),
+        ]
+        options = [
+            v for v in options if (lower is None or v >= lower) and (upper is None or v <= upper)
+        ]
+        options = [
+            v for v in options if v.denominator == 1 or (not whole and 10**6 % v.denominator == 0)
+        ]
         if options:
             return generator.choice(options)
     size = 10 ** generator.uniform(-_DECADES[style], _DECADES[style])
     if whole:
-        step = Fraction(generator.randint(1, 9) if style in ("typical", "round") else int(min(size, 30) * 2))
-        lower, upper = (None if lower is None else Fraction(math.ceil(lower))), (None if upper is None else Fraction(math.floor(upper)))
+        step = Fraction(
+            generator.randint(1, 9) if style in ("typical", "round") else int(min(size, 30) * 2)
+        )
+        lower, upper = (
+            (None if lower is None else Fraction(math.ceil(lower))),
+            (None if upper is None else Fraction(math.floor(upper))),
+        )
         if lower is not None and upper is not None and upper - lower < 60:
             return Fraction(generator.randint(int(lower), max(int(lower), int(upper))))
     elif lower is not None and upper is not None:

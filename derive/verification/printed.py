@@ -29,10 +29,14 @@ def printed_number(node: Node, approximate: bool) -> Printed | None:
     if node.kind in ("negate", "percent"):
         inner = printed_number(node.args[0], approximate or node.kind == "percent")
         scale = Decimal(-1) if node.kind == "negate" else Decimal("0.01")
-        return inner and Printed(_EXACT.multiply(inner.value, scale), inner.unit * abs(scale), inner.cut_short)
+        return inner and Printed(
+            _EXACT.multiply(inner.value, scale), inner.unit * abs(scale), inner.cut_short
+        )
     if node.kind == "number" and len(node.text) < 400 and ("." in node.text or approximate):
         value = Decimal(node.text)
-        last = value.as_tuple().exponent if "." in node.text else value.normalize().as_tuple().exponent
+        last = (
+            value.as_tuple().exponent if "." in node.text else value.normalize().as_tuple().exponent
+        )
         return Printed(value, Decimal(1).scaleb(int(last)))
     if node.kind == "multiply" and len(node.args) == 2:
         figures, rest = printed_number(node.args[0], approximate), node.args[1]
@@ -46,5 +50,11 @@ def printed_number(node: Node, approximate: bool) -> Printed | None:
 def _power_of_ten(node: Node) -> int | None:
     if node.kind != "power" or node.args[0].text != "10":
         return None
-    side, number = (-1, node.args[1].args[0]) if node.args[1].kind == "negate" else (1, node.args[1])
-    return side * int(number.text) if number.kind == "number" and number.text.isdecimal() and len(number.text) < 6 else None
+    side, number = (
+        (-1, node.args[1].args[0]) if node.args[1].kind == "negate" else (1, node.args[1])
+    )
+    return (
+        side * int(number.text)
+        if number.kind == "number" and number.text.isdecimal() and len(number.text) < 6
+        else None
+    )

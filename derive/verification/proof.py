@@ -49,7 +49,10 @@ def attempt_proof(case: Case, relation: str, facts: Facts) -> Attempt:
             if trial.assumed != work.assumed and _holds(forms[0] - forms[1], relation, trial.facts):
                 proved, work = True, trial
     assumed = work.conditions()
-    left, right = (Quantity(side, form if form != side else None, assumed) for side, form in zip((case.left, case.right), forms, strict=True))
+    left, right = (
+        Quantity(side, form if form != side else None, assumed)
+        for side, form in zip((case.left, case.right), forms, strict=True)
+    )
     return Attempt(left, right, assumed, proved)
 
 
@@ -81,7 +84,11 @@ def _limit(work: Work, part: Limit) -> sp.Expr:
     if body.has(*OPERATORS, sp.floor, sp.ceiling, sp.sign) or not (side or target.is_infinite):
         return part
     rising = target is sp.oo or (side < 0 and target is not -sp.oo)
-    near = (sp.S.One if rising else sp.S.NegativeOne) if target.is_infinite else target + side * sp.Rational(1, 1000)
+    near = (
+        (sp.S.One if rising else sp.S.NegativeOne)
+        if target.is_infinite
+        else target + side * sp.Rational(1, 1000)
+    )
     span = Range(x, near, target) if rising else Range(x, target, near)
     found = work.attempt(partial(limit, body, span, target, work))
     return part if found is None or found.is_infinite else found
@@ -92,7 +99,11 @@ def _holds(difference: sp.Expr, relation: str, facts: Facts) -> bool:
         return False
     if difference.has(*OPERATORS):
         return False
-    opened_up = gammas.with_shifts_removed(gammas.as_gammas(opened(gammas.as_gammas(difference), facts)))
+    opened_up = gammas.with_shifts_removed(
+        gammas.as_gammas(opened(gammas.as_gammas(difference), facts))
+    )
     if relation in _SIGNS:
-        return facts.signs(opened_up) <= _SIGNS[relation] or ("=" in relation != "!=" and is_zero(opened_up))
+        return facts.signs(opened_up) <= _SIGNS[relation] or (
+            "=" in relation != "!=" and is_zero(opened_up)
+        )
     return is_zero(opened_up) or tidy(difference, facts) == 0

@@ -17,14 +17,18 @@ def variable_options(case: Case, head: Node | None) -> list[list[sp.Symbol]]:
     symbols = case.symbols
     named: list[sp.Symbol] = []
     if head is not None and head.kind == "apply":
-        before, given = ([symbol(a.text) for a in part if a.kind == "name"] for part in split_arguments(head))
+        before, given = (
+            [symbol(a.text) for a in part if a.kind == "name"] for part in split_arguments(head)
+        )
         own = [x for x in before if x in symbols]
         if own and (not given or stem(own[0].name) in (*GREEK, "p")):
             return [own if stem(own[0].name) in (*GREEK, "p") or len(own) == 1 else own[:1]]
         named = [x for x in (*before, *given) if x in symbols]
     in_data = set().union(*case.data.values())
     candidates = sorted(set(named) or symbols - in_data, key=str)
-    kernel = min(case.right, case.left, key=sp.count_ops) if not case.right.free_symbols else case.right
+    kernel = (
+        min(case.right, case.left, key=sp.count_ops) if not case.right.free_symbols else case.right
+    )
     parts, bases = _pieces(kernel)
     counts = {x: sum(part.has(x) for part in parts) for x in candidates}
     likely = [x for x in candidates if counts[x] == max(counts.values()) > 0]

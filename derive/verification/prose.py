@@ -3,10 +3,16 @@
 import re
 
 _INLINE = re.compile(r"\$([^$]{1,400})\$")
-_SENTENCE_END = re.compile(r"(?<!\be\.g)(?<!\bi\.e)(?<!p\.d\.f)(?<!p\.m\.f)[.!?](?=\s+[A-Z\\]|\s*$)|\n[ \t]*\n")
+_SENTENCE_END = re.compile(
+    r"(?<!\be\.g)(?<!\bi\.e)(?<!p\.d\.f)(?<!p\.m\.f)[.!?](?=\s+[A-Z\\]|\s*$)|\n[ \t]*\n"
+)
 _SYMBOL = r"\$\s*(\\?[A-Za-z]+(?:_\w)?)\s*(?:\([^$()]*\))?\s*\$"
-_INTRODUCED = re.compile(rf"\b(?:[Ll]et|[Ss]uppose|[Nn]ow|[Hh]ere|[Dd]enote by|[Ww]rite)(?: now| that)? {_SYMBOL}(?: now)? (?:be|is|denotes?|ha(?:s|ve)|follows?|for|the|stands?)\b")
-_WHOLE = re.compile(rf"(?:(positive|non-?negative) )?integers? {_SYMBOL}|{_SYMBOL} (?:is|be) an? (?:(positive|non-?negative) )?integer")
+_INTRODUCED = re.compile(
+    rf"\b(?:[Ll]et|[Ss]uppose|[Nn]ow|[Hh]ere|[Dd]enote by|[Ww]rite)(?: now| that)? {_SYMBOL}(?: now)? (?:be|is|denotes?|ha(?:s|ve)|follows?|for|the|stands?)\b"
+)
+_WHOLE = re.compile(
+    rf"(?:(positive|non-?negative) )?integers? {_SYMBOL}|{_SYMBOL} (?:is|be) an? (?:(positive|non-?negative) )?integer"
+)
 _REAL = re.compile(rf"(?:all|any|every) real (?:numbers? )?{_SYMBOL}")
 
 # The formula is an equation to be met, and need not hold for all values.
@@ -16,14 +22,21 @@ CONSTRAINT = re.compile(
     r"determin\w+|choos\w+|chosen|hypothesis|first-order|stationary|defined implicitly|median|quantile)\b",
     re.IGNORECASE,
 )
-DENSITY = re.compile(r"densit|\bp\.?d\.?f\b|\bp\.?m\.?f\b|mass function|probability function", re.IGNORECASE)
+DENSITY = re.compile(
+    r"densit|\bp\.?d\.?f\b|\bp\.?m\.?f\b|mass function|probability function", re.IGNORECASE
+)
 NOT_NORMALISED = re.compile(
     r"un-?normali|unscaled|kernel|likelihood|improper|proportional|up to a|cumulative|"
     r"distribution function|survival|hazard|spectral|flat|non-?informative|uninformative|Jeffreys",
     re.IGNORECASE,
 )
-_VAGUE = re.compile(r"\b(even|odd|large|small|some|suitable|certain|prime|sufficiently|almost|near)\b", re.IGNORECASE)
-_QUALIFIES = re.compile(r"[\s,;]*\(?(for|if|when|whenever|provided|as long as|unless|at|as|valid|assuming)\b")
+_VAGUE = re.compile(
+    r"\b(even|odd|large|small|some|suitable|certain|prime|sufficiently|almost|near)\b",
+    re.IGNORECASE,
+)
+_QUALIFIES = re.compile(
+    r"[\s,;]*\(?(for|if|when|whenever|provided|as long as|unless|at|as|valid|assuming)\b"
+)
 _GOES_ON = re.compile(r"[\s,;]*[($a-z]")
 
 
@@ -43,9 +56,13 @@ def rest_of_sentence(after: str) -> str:
 
 def vague_restriction(lead: str, rest: str) -> str:
     """Words that limit the formula in a way that no inequality captures."""
-    if _QUALIFIES.match(rest) and (_VAGUE.search(rest) or not re.search(r"\$|\b(all|any|every)\b", rest)):
+    if _QUALIFIES.match(rest) and (
+        _VAGUE.search(rest) or not re.search(r"\$|\b(all|any|every)\b", rest)
+    ):
         return " ".join(rest.split())[:60]
-    vague = re.search(rf"\b(?:for|when|if)\b[^,.]{{0,40}}{_VAGUE.pattern}[^,.]{{0,20}}", lead, re.IGNORECASE)
+    vague = re.search(
+        rf"\b(?:for|when|if)\b[^,.]{{0,40}}{_VAGUE.pattern}[^,.]{{0,20}}", lead, re.IGNORECASE
+    )
     return " ".join(vague[0].split()) if vague else ""
 
 
@@ -64,5 +81,7 @@ def described_as_formulas(text: str) -> list[str]:
     for first, name, other_name, second in _WHOLE.findall(text):
         name, adjective = name or other_name, first or second
         found.append(rf"{name} \in \mathbb{{Z}}")
-        found += [f"{name} > 0" if adjective == "positive" else rf"{name} \ge 0"] if adjective else []
+        found += (
+            [f"{name} > 0" if adjective == "positive" else rf"{name} \ge 0"] if adjective else []
+        )
     return found

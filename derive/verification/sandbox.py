@@ -74,7 +74,9 @@ class Workers:
         with self._lock:
             if self._is_closed:
                 return []
-            worker = next((w for w in self._idle if w.memory == memory and w.owner == os.getpid()), None)
+            worker = next(
+                (w for w in self._idle if w.memory == memory and w.owner == os.getpid()), None
+            )
             if worker:
                 self._idle.remove(worker)
             else:
@@ -108,7 +110,11 @@ def check_in_worker(claim: Claim, memory: int) -> list[Finding]:
 
 
 def check_all(
-    claims: Sequence[Claim], executor: Executor | None, jobs: int, memory: int, advance: Callable[[], object]
+    claims: Sequence[Claim],
+    executor: Executor | None,
+    jobs: int,
+    memory: int,
+    advance: Callable[[], object],
 ) -> list[list[Finding]]:
     workers = Workers()
     pool = executor or ThreadPoolExecutor(jobs)
@@ -119,7 +125,9 @@ def check_all(
         for _ in as_completed(futures):
             advance()
         return [
-            [Finding("undecided", "its executor failed", line=claim.line)] if future.exception() else future.result()
+            [Finding("undecided", "its executor failed", line=claim.line)]
+            if future.exception()
+            else future.result()
             for claim, future in zip(claims, futures, strict=True)
         ]
     finally:

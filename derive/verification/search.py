@@ -19,8 +19,16 @@ from derive.verification.domains import Domain
 from derive.verification.points import Style, points
 
 _OPPOSITE = {"positive": "nonnegative", "nonnegative": "positive"}
-_SLOW_WHEN_EXTREME = (*SLOW_FUNCTIONS, special.hyp1f1, sp.lowergamma, sp.uppergamma, sp.besseli, sp.besselj)
+_SLOW_WHEN_EXTREME = (
+    *SLOW_FUNCTIONS,
+    special.hyp1f1,
+    sp.lowergamma,
+    sp.uppergamma,
+    sp.besseli,
+    sp.besselj,
+)
 _BY_QUADRATURE = 3
+_HOPELESS = 5
 _DESCENT_STEPS = 120
 
 
@@ -43,8 +51,15 @@ class Tally:
 
 
 class Search:
-    def __init__(self, comparison: Comparison, domain: Domain, symbols: set[sp.Symbol], deadline: float) -> None:
-        self._comparison, self._domain, self._symbols, self._deadline = comparison, domain, symbols, deadline
+    def __init__(
+        self, comparison: Comparison, domain: Domain, symbols: set[sp.Symbol], deadline: float
+    ) -> None:
+        self._comparison, self._domain, self._symbols, self._deadline = (
+            comparison,
+            domain,
+            symbols,
+            deadline,
+        )
 
     def _styles(self, proved: bool) -> list[Style]:
         if proved:
@@ -52,7 +67,10 @@ class Search:
         if not self._comparison.is_cheap:
             return ["typical"] * 5 + ["round", "wide"] * 6 + ["typical"] * 3
         unequal = self._comparison.relation not in ("=", r"\approx")
-        is_slow = any(side.expr.has(*_SLOW_WHEN_EXTREME) for side in (self._comparison.left, self._comparison.right))
+        is_slow = any(
+            side.expr.has(*_SLOW_WHEN_EXTREME)
+            for side in (self._comparison.left, self._comparison.right)
+        )
         if is_slow:
             return ["typical"] * 8 + ["round", "wide"] * 12
         return ["typical"] * 8 + ["round", "wide", "typical", "extreme"] * (70 if unequal else 20)
@@ -64,7 +82,9 @@ class Search:
                    for c in uncovered if c.kind in _OPPOSITE]  # fmt: skip
         tried: list[Sample] = []
         for region, styles in [(facts, self._styles(proved)), *regions]:
-            for style, point in points(region, self._symbols, styles) if not region.is_contradictory() else ():
+            for style, point in (
+                points(region, self._symbols, styles) if not region.is_contradictory() else ()
+            ):
                 if time.monotonic() > self._deadline:
                     tally.is_complete = False
                     return tally
@@ -72,16 +92,27 @@ class Search:
                 tried.append(point)
                 if not (style == "round" and self._is_special(trial)):
                     tally.add(trial)
-                if tally.failure:
+                if tally.failure or tally.counts["void"] == len(tried) == _HOPELESS:
                     return tally
-        if not proved and self._comparison.relation[0] in "<>" and self._comparison.is_cheap and self._symbols:
+        if (
+            not proved
+            and self._comparison.relation[0] in "<>"
+            and self._comparison.is_cheap
+            and self._symbols
+        ):
             self._descend(tried, tally)
         return tally
+
+    def looks_promising(self) -> bool:
+        """Whether it holds at the first of a few points at which it can be evaluated."""
+        sample = points(self._domain.facts, self._symbols, ["typical"] * 3)
+        results = (self._comparison.once(point).result for _, point in sample)
+        return next((result for result in results if result in ("holds", "fails")), None) == "holds"
 
     def _is_special(self, trial: Trial) -> bool:
         """A round value of a guessed symbol, such as x = 1, may be one that the author left out."""
         fractional = any(not self._domain.facts.is_integer(x) for x in self._domain.guessed)
-        return trial.result != "holds" and (fractional or trial.result == "unknown")
+        return fractional or trial.result == "unknown"
 
     def _descend(self, tried: list[Sample], tally: Tally) -> None:
         """Walk downhill from where an inequality came closest to failing."""
@@ -93,7 +124,11 @@ class Search:
                 if time.monotonic() > self._deadline:
                     return
                 moved = _nudged(point, facts, generator, 0.5 ** (step % 8))
-                if all(holds_at(c, moved) for c in facts.conditions if c.expr.free_symbols <= set(moved)):
+                if all(
+                    holds_at(c, moved)
+                    for c in facts.conditions
+                    if c.expr.free_symbols <= set(moved)
+                ):
                     if (lower := self._comparison.margin(moved)) < margin:
                         point, margin = moved, lower
                     if margin < 0:
@@ -111,8 +146,15 @@ class Search:
                 return False
             other = self._comparison.at(point)
             # Many wrong formulas are right for n = 1 or 2, and 0 = 0 shows nothing.
-            small = any(self._domain.facts.is_integer(x) and abs(point[x]) <= 2 for x in self._domain.guessed)
-            trivial = other.left.ball is not None and other.left.ball.is_zero() and not self._comparison.left.expr.has(sp.Abs, sp.Piecewise)
+            small = any(
+                self._domain.facts.is_integer(x) and abs(point[x]) <= 2
+                for x in self._domain.guessed
+            )
+            trivial = (
+                other.left.ball is not None
+                and other.left.ball.is_zero()
+                and not self._comparison.left.expr.has(sp.Abs, sp.Piecewise)
+            )
             counts["void" if other.result == "holds" and (small or trivial) else other.result] += 1
         if trial.result == "lacks":
             return not counts["holds"] and counts["lacks"] > counts["unknown"]
@@ -125,15 +167,22 @@ class Search:
     def simplest(self, trial: Trial) -> Trial:
         """The same failure at round values, if it shows there."""
         styles: list[Style] = ["round"] * (12 if self._comparison.is_cheap else 3)
-        rounds = sorted((p for _, p in points(self._domain.facts, self._symbols, styles)), key=_plainness)
+        rounds = sorted(
+            (p for _, p in points(self._domain.facts, self._symbols, styles)), key=_plainness
+        )
         for point in rounds:
-            if time.monotonic() < self._deadline and (other := self._comparison.at(point, direct=True)).result == trial.result:
+            if (
+                time.monotonic() < self._deadline
+                and (other := self._comparison.at(point, direct=True)).result == trial.result
+            ):
                 return other
         return trial
 
 
 def _plainness(point: Sample) -> tuple[int, Fraction]:
-    return sum(value == 0 for value in point.values()), sum((abs(v) + v.denominator for v in point.values()), Fraction(0))
+    return sum(value == 0 for value in point.values()), sum(
+        (abs(v) + v.denominator for v in point.values()), Fraction(0)
+    )
 
 
 def _nudged(point: Sample, facts: Facts, generator: random.Random, reach: float) -> Sample:
@@ -142,5 +191,7 @@ def _nudged(point: Sample, facts: Facts, generator: random.Random, reach: float)
         if facts.is_integer(x):
             moved[x] += generator.choice((-1, 1))
         else:
-            moved[x] = Fraction(f"{float(point[x]) * 2 ** generator.uniform(-reach, reach) or reach:.5g}")
+            moved[x] = Fraction(
+                f"{float(point[x]) * 2 ** generator.uniform(-reach, reach) or reach:.5g}"
+            )
     return moved

@@ -1,5 +1,7 @@
 """Rewriting a formula so that doubles can evaluate it: Γ(n + 1)/Γ(n) must not be inf/inf."""
 
+from functools import reduce
+
 import sympy as sp
 
 from derive.calculus.facts import Facts
@@ -13,16 +15,39 @@ log_abs_gamma, gamma_sign, xlogy, log1p, expm1, pow_ = (
 gamma_p, gamma_q, beta_i, log_hyp1f1 = (
     sp.Function(name) for name in ("gamma_p", "gamma_q", "beta_i", "log_hyp1f1")
 )
+larger, scaled_besseli, scaled_besselk = map(
+    sp.Function, ("larger", "scaled_besseli", "scaled_besselk")
+)
 
 
 def in_log_space(expr: sp.Expr, facts: Facts) -> sp.Expr:
     return _Rewriter(facts).visit(expr)
 
 
+_HUGE = (
+    sp.gamma,
+    sp.factorial,
+    sp.binomial,
+    sp.beta,
+    sp.lowergamma,
+    sp.uppergamma,
+    sp.besseli,
+    sp.besselk,
+    special.lowerbeta,
+    special.hyp1f1,
+)
+
+
 def _can_overflow(factor: sp.Expr) -> bool:
     base, exponent = factor.as_base_exp()
-    huge = (sp.gamma, sp.factorial, sp.binomial, sp.beta, sp.lowergamma, sp.uppergamma)
-    return not exponent.is_Rational or isinstance(base, (*huge, special.lowerbeta, special.hyp1f1))
+    if base.is_Add and exponent.is_Rational:
+        return any(_can_overflow(part) for term in base.args for part in sp.Mul.make_args(term))
+    return not exponent.is_Rational or isinstance(base, _HUGE)
+
+
+def _has_no_plain_form(factor: sp.Expr) -> bool:
+    base = factor.as_base_exp()[0]
+    return isinstance(base, _HUGE) and not isinstance(base, sp.gamma)
 
 
 class _Rewriter:
@@ -33,22 +58,10 @@ class _Rewriter:
         if not expr.args:
             return expr
         if isinstance(expr, sp.Expr) and not expr.is_Add:
-            factors = sp.Mul.make_args(expr)
-            risky = [factor for factor in factors if _can_overflow(factor)]
-            sums = [f for f in factors if f.is_Add and any(map(_can_overflow, _all_factors(f)))]
-            if risky and len(sums) == 1 and not _is_expm1(sums[0]):
-                rest = sp.Mul(*(factor for factor in factors if factor is not sums[0]))
-                return sp.Add(*(self.visit(rest * term) for term in sums[0].args))
-            if len(risky) > 1 or any(
-                not (f.is_Pow or isinstance(f, sp.exp | sp.gamma)) or f.as_base_exp()[0].is_Function
-                for f in risky
-            ):
-                parts = [self._logarithm(factor) for factor in risky]
-                tame = [self.visit(factor) for factor in factors if factor not in risky]
-                logarithm = sp.Add(*(log for _, log in parts))
-                return sp.Mul(
-                    *tame, *(outside for outside, _ in parts), sp.exp(logarithm, evaluate=False)
-                )
+            risky = [factor for factor in sp.Mul.make_args(expr) if _can_overflow(factor)]
+            if len(risky) > 1 or any(map(_has_no_plain_form, risky)):
+                outside, logarithm = self._of_product(expr)
+                return outside * sp.exp(logarithm, evaluate=False)
         if isinstance(expr, sp.log):
             return self._log(expr.args[0])
         if _is_expm1(expr):
@@ -56,15 +69,29 @@ class _Rewriter:
             return -constant * expm1(self.visit((-constant * term).args[0]))
         return expr.func(*map(self.visit, expr.args))
 
+    def _of_product(self, product: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        parts = [
+            self._logarithm(factor) if _can_overflow(factor) else (self.visit(factor), sp.S.Zero)
+            for factor in sp.Mul.make_args(product)
+        ]
+        return sp.Mul(*(outside for outside, _ in parts)), sp.Add(*(log for _, log in parts))
+
+    def _of_sum(self, total: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        """With its largest term taken out."""
+        if _is_expm1(total):
+            constant, term = total.as_coeff_Add()
+            u = self.visit((-constant * term).args[0])
+            return constant * (expm1(-larger(u, 0)) - expm1(-larger(-u, 0))), larger(u, 0)
+        parts = [self._of_product(term) for term in total.args]
+        largest = reduce(larger, dict.fromkeys(log for _, log in parts))
+        return sp.Add(
+            *(outside * sp.exp(log - largest, evaluate=False) for outside, log in parts)
+        ), largest
+
     def _log(self, argument: sp.Expr) -> sp.Expr:
-        if any(map(_can_overflow, sp.Mul.make_args(argument))):
-            parts = [
-                self._logarithm(f) if _can_overflow(f) else (self.visit(f), 0)
-                for f in sp.Mul.make_args(argument)
-            ]
-            return sp.log(sp.Mul(*(outside for outside, _ in parts))) + sp.Add(
-                *(log for _, log in parts)
-            )
+        if not argument.is_Add and any(map(_can_overflow, sp.Mul.make_args(argument))):
+            outside, logarithm = self._of_product(argument)
+            return sp.log(outside) + logarithm
         if argument.is_Add and argument.as_coeff_Add()[0] == 1:
             return log1p(self.visit(argument - 1))
         return sp.log(self.visit(argument), evaluate=False)
@@ -74,8 +101,8 @@ class _Rewriter:
         base, exponent = factor.as_base_exp()
         if base is sp.E:
             return sp.S.One, self.visit(exponent)
-        if base.is_Function and _can_overflow(base):
-            outside, log = self._of_function(base)
+        if isinstance(base, _HUGE) or (base.is_Add and exponent.is_Rational):
+            outside, log = self._of_sum(base) if base.is_Add else self._of_function(base)
             return outside ** self.visit(exponent), self.visit(exponent) * log
         exponent = self.visit(exponent)
         if self._facts.is_positive(base):
@@ -105,6 +132,13 @@ class _Rewriter:
             return self._gammas([a + isinstance(call, sp.factorial) * sp.S.One], [])
         if isinstance(call, sp.binomial):
             return self._gammas([a + 1], [rest[0] + 1, a - rest[0] + 1])
+        if isinstance(call, sp.besseli):
+            return scaled_besseli(*visited), sp.Abs(visited[1])
+        if isinstance(call, sp.besselk):
+            return scaled_besselk(*visited), -visited[1]
+        if isinstance(call, special.lowerbeta) and not self._facts.is_positive(rest[0]):
+            a, b, x = visited
+            return special.hyp2f1(a, 1 - b, a + 1, x) / a, xlogy(a, x)
         if isinstance(call, special.hyp1f1):
             if self._facts.is_positive(call):
                 return sp.S.One, log_hyp1f1(*visited)
@@ -117,10 +151,6 @@ class _Rewriter:
             ), log_abs_gamma(visited[0])
         outside, log = self._gammas([a, rest[0]], [a + rest[0]])
         return outside * (beta_i(*visited) if isinstance(call, special.lowerbeta) else 1), log
-
-
-def _all_factors(total: sp.Expr) -> list[sp.Expr]:
-    return [factor for term in total.args for factor in sp.Mul.make_args(term)]
 
 
 def _is_expm1(expr: sp.Basic) -> bool:

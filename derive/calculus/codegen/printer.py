@@ -125,11 +125,14 @@ class CodePrinter(PlainPrinter):
         return self.call("exp", [argument])
 
     def call(self, name: str, args: list[sp.Expr]) -> str:
+        name = "Max" if name == "larger" else name
         if name in ("Min", "Max") and len(args) > 2:
             return self.templates[name].format(self.show(args[0]), self.call(name, args[1:]))
         template = self.templates.get(f"{name}/{len(args)}") or self.templates.get(name)
         if template is None:
-            raise NoAnswer(f"{self.language} has no function for {name}; use --code mpmath")
+            raise NoAnswer(
+                f"{self.language} has no function for {name.removeprefix('scaled_')}; use --code mpmath"
+            )
         return template.format(*map(self.show, args))
 
     def cases(self, expr: sp.Piecewise) -> str:

@@ -64,7 +64,7 @@ class NumpyPrinter(_PythonPrinter):
         "beta_i": "special.betainc({0}, {1}, {2})",
         "polygamma": "special.polygamma({0}, {1})",
         "harmonic/1": "(special.digamma({0} + 1) + np.euler_gamma)",
-        "harmonic/2": "(special.zeta({1}) - special.zeta({1}, {0} + 1))",
+        "harmonic/2": "np.vectorize(lambda n, s: np.sum(np.arange(1, n + 1)**-s))({0}, {1})",
         "zeta/1": "special.zeta({0})",
         "zeta/2": "special.zeta({0}, {1})",
         "Phi": "special.ndtr({0})",
@@ -72,7 +72,8 @@ class NumpyPrinter(_PythonPrinter):
         "expint": "special.expn({0}, {1})",
         "LambertW/1": "special.lambertw({0}).real",
         "LambertW/2": "special.lambertw({0}, {1}).real",
-        **{f"bessel{kind}": f"special.{kind}v({{0}}, {{1}})" for kind in "ijky"},
+        **{f"bessel{kind}": f"special.{kind}v({{0}}, {{1}})" for kind in "jy"},
+        **{f"scaled_bessel{kind}": f"special.{kind}ve({{0}}, {{1}})" for kind in "ik"},
         "hyp1f1": "special.hyp1f1({0}, {1}, {2})",
         # Kummer's transformation moves the exponential growth outside the function.
         "log_hyp1f1": "(np.maximum({2}, 0) + np.log(special.hyp1f1("
@@ -135,6 +136,12 @@ class MpmathPrinter(_PythonPrinter):
         "and": " and ",
         "or": " or ",
     }
+
+    def body(self, lines: list[str]) -> list[str]:
+        """Spare digits absorb cancellation, as in exp(x) - 1 for small x."""
+        *steps, result = lines
+        inside = [*steps, result.replace("return", "_value =", 1)]
+        return ["with mp.extradps(50):", *(f"    {line}" for line in inside), "return +_value"]
 
     def decimal(self, text: str) -> str:
         return f'mp.mpf("{text}")'

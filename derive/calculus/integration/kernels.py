@@ -254,7 +254,9 @@ def incomplete_beta(p: Problem, work: Work) -> sp.Expr | None:
     scale = side * line.intercept / line.slope
     if side < 0:
         b, ends = line.exponent + 1, [end / scale for end in p.limits]
-        work.require(1 - ends[1], "nonnegative")
+        work.require(
+            1 - ends[1], "nonnegative" if work.assume(b) or is_zero(ends[1] - 1) else "positive"
+        )
     else:
         b = -line.exponent - a
         ends = [sp.S.One if end is sp.oo else end / (end + scale) for end in p.limits]
@@ -308,6 +310,24 @@ def euler(p: Problem, work: Work) -> sp.Expr | None:
     return constant * power(line.intercept, line.exponent) * beta(a, b) * function
 
 
+@rule("Bose and Fermi kernel")
+def bose(p: Problem, work: Work) -> sp.Expr | None:
+    others = [base for base in p.powers if base != p.x]
+    if p.in_exponent or len(others) != 1 or p.powers[others[0]] != -1 or p.limits != _HALF_LINE:
+        return None
+    side, growth = others[0].as_coeff_Add()
+    if (
+        side not in (1, -1)
+        or not isinstance(growth, sp.exp)
+        or (rate := growth.args[0] / p.x).has(p.x)
+    ):
+        return None
+    work.require(rate)
+    work.require(p.shape - 1)
+    alternation = 1 if side < 0 else 1 - power(sp.Integer(2), 1 - p.shape)
+    return alternation * gamma(p.shape) * call(sp.zeta, p.shape) * power(rate, -p.shape)
+
+
 @rule("Von Mises kernel")
 def von_mises(p: Problem, work: Work) -> sp.Expr | None:
     if p.powers or len(p.in_exponent) != 1:
@@ -332,6 +352,7 @@ KERNELS: list[Kernel] = [
     kummer,
     beta_prime,
     bessel,
+    bose,
     von_mises,
 ]
 LAST_RESORTS: list[Kernel] = [incomplete_beta, tricomi, euler]

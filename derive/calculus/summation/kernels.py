@@ -49,6 +49,9 @@ def geometric(s: Series, work: Work) -> sp.Expr | None:
 def binomial(s: Series, work: Work) -> sp.Expr | None:
     if s.order != (1, 0) or _terminates(s, work) is None:
         return None
+    if is_zero(1 - s.z):
+        work.require(-s.upper[0])
+        return sp.S.Zero
     return power(cancelled(1 - s.z), -s.upper[0])
 
 

@@ -10,6 +10,7 @@ from derive.calculus.powers import factors_of, opened
 from derive.calculus.quotient import cancelled, coefficients, is_zero, multiplied_out
 from derive.calculus.summation.kernels import KERNELS
 from derive.calculus.summation.term import Series, falling_coefficients, series_of, split_polynomial
+from derive.calculus.switches import resolved, switches
 from derive.calculus.work import Diverges, NoMatch, Work
 from derive.notation.construct import call, is_small_integer, power, release, substitute
 from derive.notation.inert import Sum
@@ -53,6 +54,35 @@ def _mirrored(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
         return sp.Add(*(sum_by_rules(g, part, work) for g, part in parts))
     except Diverges as error:
         raise Diverges(error.reason, None) from None
+
+
+def _by_cases(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
+    """Split the range at the whole number where a case, a minimum or |...| changes its form."""
+    k, tests = span.variable, switches(f, span.variable)
+    line = coefficients(tests[0], k) if tests else None
+    if not line or len(line) != 2 or not (side := work.facts.direction(line[1])):
+        return None
+    cut = cancelled(-line[0] / line[1])
+    if not cut.is_Rational:
+        work.require(cut, "integer")
+    below, above = (
+        (sp.ceiling(cut) - 1, sp.floor(cut) + 1) if cut.is_Rational else (cut - 1, cut + 1)
+    )
+    for gap in (below + 1 - span.lower, span.upper + 1 - above):
+        if not gap.is_infinite:
+            work.require(gap, "nonnegative")
+    parts = [
+        (resolved(f, {tests[0]: -side}), Range(k, span.lower, below)),
+        (resolved(f, {tests[0]: side}), Range(k, above, span.upper)),
+    ]
+    parts = [(g, part) for g, part in parts if g != 0 and part.upper - part.lower != -1]
+    middle = substitute(f, {k: cut}) if above - below == 2 else sp.S.Zero
+    work.step(
+        "Split the range",
+        Sum(f, span.limits),
+        sp.Add(middle, *(Sum(g, part.limits) for g, part in parts)),
+    )
+    return middle + sp.Add(*(sum_by_rules(g, part, work) for g, part in parts))
 
 
 def _polynomial(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
@@ -284,6 +314,7 @@ def _rational(f: sp.Expr, span: Range, work: Work) -> sp.Expr | None:
 _RULES: list[_SumRule] = [
     _polynomial,
     _written_out,
+    _by_cases,
     _mirrored,
     _zeta,
     _rational,

@@ -35,13 +35,17 @@ def read_dollars(name: str, text: str) -> list[Display]:
     for match in _EVENT.finditer(text):
         prose += text[at : match.start()] if match.start() >= at else ""
         at = max(at, match.end())
-        group = next((g for g in ("dollars", "brackets", "environment") if match[g] is not None), None)
+        group = next(
+            (g for g in ("dollars", "brackets", "environment") if match[g] is not None), None
+        )
         group = "fenced" if match["language"] == "math" else group
         line = bisect_right(starts, match.start(group or 0))
         if match["comment"]:
             directives.read(match[0], f"{name}, line {line}")
         elif match["unclosed"]:
-            displays.append(Display("$$", name, line, f"line {line}", problem="this formula is never closed"))
+            displays.append(
+                Display("$$", name, line, f"line {line}", problem="this formula is never closed")
+            )
         if group is None:
             continue
         body = _without_definitions(match[group], defined)
@@ -95,7 +99,9 @@ def _take_number(body: str) -> tuple[str, str]:
     if len(body) < 80 and (alone := _NUMBER_ALONE.fullmatch(body)):
         return "", alone[1]
     if inside := _NUMBER_INSIDE.search(body, max(0, len(body) - 80)):
-        head = re.sub(r"(?:\\q?quad|\\[lc]?dots|\.\.\.|[\s&]|\\\\){1,12}$", "", body[: inside.start("label")])
+        head = re.sub(
+            r"(?:\\q?quad|\\[lc]?dots|\.\.\.|[\s&]|\\\\){1,12}$", "", body[: inside.start("label")]
+        )
         return f"{head} {body[inside.end() :]}".strip(), inside[2]
     return body, ""
 

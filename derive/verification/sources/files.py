@@ -14,7 +14,11 @@ from derive.verification.sources.text_file import MOST_BYTES, decoded, read_text
 def displays_in(file: str) -> list[Display]:
     """By its extension, or else by how it starts. `-` is standard input."""
     path = Path(file)
-    text = decoded(sys.stdin.buffer.read(MOST_BYTES + 1), "the input") if file == "-" else read_text(path)
+    text = (
+        decoded(sys.stdin.buffer.read(MOST_BYTES + 1), "the input")
+        if file == "-"
+        else read_text(path)
+    )
     suffix = path.suffix.lower()
     if suffix in (".jsonl", ".ndjson", ".json") or re.match(r'\s*\{\s*"', text):
         return read_json_lines(file, text)

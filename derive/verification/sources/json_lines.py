@@ -16,14 +16,18 @@ def _claim(name: str, number: int, line: str) -> Display:
     try:
         record = json.loads(line)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}, line {number}: this is not JSON ({getattr(error, 'msg', 'too deep')})") from None
+        raise InputError(
+            f"{name}, line {number}: this is not JSON ({getattr(error, 'msg', 'too deep')})"
+        ) from None
     if not (isinstance(record, dict) and isinstance(record.get("latex"), str)):
         raise InputError(f'{name}, line {number}: each line is an object with a "latex" text')
     assume = record.get("assume") or []
     assume = [assume] if isinstance(assume, str) else assume
     if not (isinstance(assume, list) and all(isinstance(item, str) for item in assume)):
         raise InputError(f'{name}, line {number}: "assume" is a list of texts, such as ["a>0"]')
-    display = Display(record["latex"], name, number, str(record.get("id", f"line {number}")), standalone=True)
+    display = Display(
+        record["latex"], name, number, str(record.get("id", f"line {number}")), standalone=True
+    )
     display.expanded = display.latex.replace("\n", " ")
     try:
         display.stated = tuple(c for item in assume for c in Reader().assumptions(item))

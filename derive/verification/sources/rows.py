@@ -48,7 +48,9 @@ def continues(earlier: str, row: str) -> bool:
 
 
 def starts_with_relation(text: str) -> bool:
-    return re.match(RELATION, _bare(re.sub(r"^\s*\\begin\{(aligned|split)\}", "", text))) is not None
+    return (
+        re.match(RELATION, _bare(re.sub(r"^\s*\\begin\{(aligned|split)\}", "", text))) is not None
+    )
 
 
 def formula_spans(body: str) -> list[list[tuple[int, int]]]:

@@ -88,7 +88,11 @@ class _Document:
         elif match["within"]:
             self._by_section = True
         elif match["false"] or match["environment"] in _NOT_TEXT:
-            closer = r"\\(fi|else)(?![A-Za-z])" if match["false"] else rf"\\end\{{{match['environment']}\*?\}}"
+            closer = (
+                r"\\(fi|else)(?![A-Za-z])"
+                if match["false"]
+                else rf"\\end\{{{match['environment']}\*?\}}"
+            )
             skipped = re.compile(closer).search(text, end)
             return skipped.end() if skipped else len(text)
         elif match["inline"]:
@@ -106,12 +110,20 @@ class _Document:
         if match["display"]:
             return "displaymath", r"(?<!\\)\\\]" if match[0] == r"\[" else r"\$\$"
         macro = self._macros.known.get(match["other"] or "")
-        begun = re.fullmatch(r"\\begin\s*\{(\w+\*?)\}", macro.body if macro and not macro.count else match[0])
+        begun = re.fullmatch(
+            r"\\begin\s*\{(\w+\*?)\}", macro.body if macro and not macro.count else match[0]
+        )
         if not begun or begun[1].rstrip("*") not in (*_ONE_NUMBER, *_A_NUMBER_A_ROW):
             return None
         closer = rf"\\end\s*\{{{re.escape(begun[1])}\}}"
-        aliases = [n for n, m in self._macros.known.items() if re.fullmatch(closer, m.body)] if macro else []
-        return begun[1], "|".join([closer, *(re.escape(alias) + "(?![A-Za-z])" for alias in aliases)])
+        aliases = (
+            [n for n, m in self._macros.known.items() if re.fullmatch(closer, m.body)]
+            if macro
+            else []
+        )
+        return begun[1], "|".join(
+            [closer, *(re.escape(alias) + "(?![A-Za-z])" for alias in aliases)]
+        )
 
     def _heading(self, level: str, numbered: bool) -> None:
         self._section += 1
@@ -129,7 +141,9 @@ class _Document:
             options = [(self._folder / f"{target}{suffix}").resolve() for suffix in (".tex", "")]
             if not all(option.is_relative_to(self._folder) for option in options[:1]):
                 return refuse("this file is outside the document's folder, and was not opened")
-            path = next((p for p in options if p.is_relative_to(self._folder) and p.is_file()), None)
+            path = next(
+                (p for p in options if p.is_relative_to(self._folder) and p.is_file()), None
+            )
             self._inputs += 1
             if path is None:
                 return refuse("this file was not found inside the document's folder")
@@ -145,13 +159,20 @@ class _Document:
         if found is None:
             line = file.line(start)
             shown = file.text[start : start + 80].partition("\n\n")[0].strip()
-            self.displays.append(Display(shown, file.name, line, f"line {line}", problem="this formula is never closed"))
+            self.displays.append(
+                Display(
+                    shown, file.name, line, f"line {line}", problem="this formula is never closed"
+                )
+            )
             return start
         if environment.startswith(("alignat", "IEEE")):
             start = macros.group(file.text, start)[1]
         body = file.text[start : found.start()]
         line_end = file.text.find("\n", found.end())
-        self._obey_directives(file, found.end() if line_end < 0 or file.text[found.end() : line_end].strip() else line_end)
+        self._obey_directives(
+            file,
+            found.end() if line_end < 0 or file.text[found.end() : line_end].strip() else line_end,
+        )
         by_row = environment.rstrip("*") in _A_NUMBER_A_ROW and len(body) <= 50 * MOST_CHARACTERS
         numbered = not environment.endswith("*") and environment != "displaymath"
         before = self.end_prose()
@@ -166,7 +187,9 @@ class _Document:
         self.displays += self._latest
         return found.end()
 
-    def _formula(self, file: _File, start: int, lines: list[str], offset: int, numbered: bool) -> Display:
+    def _formula(
+        self, file: _File, start: int, lines: list[str], offset: int, numbered: bool
+    ) -> Display:
         text = "".join(lines)
         numbers = []
         for row in lines:
@@ -186,7 +209,11 @@ class _Document:
 
     def end_prose(self) -> str:
         """The words since the last formula, which are also the words after it."""
-        prose = re.sub(r"\$[^$]{1,400}\$", self._inline, "".join(self._prose).replace(r"\(", "$").replace(r"\)", "$"))
+        prose = re.sub(
+            r"\$[^$]{1,400}\$",
+            self._inline,
+            "".join(self._prose).replace(r"\(", "$").replace(r"\)", "$"),
+        )
         self._prose = []
         for display in self._latest:
             display.after = prose

@@ -24,7 +24,9 @@ def decoded(data: bytes, name: str) -> str:
     if data.startswith((b"%PDF", b"PK\x03\x04")):
         raise InputError(f"{name} is a PDF or a zipped document; give its LaTeX or Markdown source")
     try:
-        text = data.decode(next((code for mark, code in _MARKS if data.startswith(mark)), "utf-8-sig"))
+        text = data.decode(
+            next((code for mark, code in _MARKS if data.startswith(mark)), "utf-8-sig")
+        )
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
