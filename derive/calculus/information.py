@@ -96,7 +96,7 @@ def _from_closed_mass(
     bend = settle(drift.diff(theta))
     if curvature is not None and not curvature.has(data.variable) and not bend.has(sp.Derivative):
         return bend - curvature, "minus the score's derivative, which is free of the data"
-    forms = []
+    forms: list[tuple[sp.Expr, Work]] = []
     for weight, shift in ((centred**2, 0), (curvature and -curvature, bend)):
         if weight is None or (forms and is_closed(forms[0][0]) and size(forms[0][0]) < _LONG):
             break

@@ -30,7 +30,7 @@ def compile_limit(limit: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
     ]
 
     def value(values: Sequence[arb]) -> arb:
-        found = [_approached(lambda n, f=form: f((n, *values)), closeness) for form in forms]
+        found = [_approached(_of_closeness(form, values), closeness) for form in forms]
         # A formula that is real on one side only has its limit from that side.
         first, *rest = [v for v in found if not v.is_nan()] or found
         if rest and not (
@@ -40,6 +40,10 @@ def compile_limit(limit: sp.Expr, symbols: tuple[sp.Symbol, ...]) -> Compiled:
         return first.union(rest[0]) if rest and first.is_finite() else first
 
     return value
+
+
+def _of_closeness(form: Compiled, values: Sequence[arb]) -> Function:
+    return lambda n: form((n, *values))
 
 
 def _approached(function: Function, closeness: Sequence[int]) -> arb:
@@ -52,6 +56,8 @@ def _approached(function: Function, closeness: Sequence[int]) -> arb:
         odd
     ):
         return arb(sign(third) * math.inf)
+    if all(abs(v - third) * 1e10 < abs(odd - third) for v in (first, second)):
+        raise Divergent("odd and even terms have different limits")
     step = abs(third - second).abs_upper() + abs(third - odd).abs_upper()
     if not (step.is_finite() and step < 1e-10 * (1 + abs(third))):
         raise NotConverged("the limit is approached too slowly, or not at all")

@@ -138,7 +138,8 @@ COMMANDS = {
             Option("--jobs", "N", "worker processes (one a core, at most 8)", type=int),
         ),
         (
-            r'''derive verify -e "\int_0^\infty x^2 e^{-ax}\,dx = 2/a^3" -e "\ln 2 \approx 0.693" --assume "a>0"''',
+            r'''derive verify -e "\int_0^\infty x^2 e^{-ax}\,dx = 2/a^3" --assume "a>0"''',
+            r'''derive verify -e "\ln 2 \approx 0.693" -e "\Gamma(x+1) = x\Gamma(x)"''',
         ),
         writes_code=False,
         derives=False,

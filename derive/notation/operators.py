@@ -147,7 +147,7 @@ def _indexed(parser: Parser, position: int, kind: str) -> Node:
     else:
         reason = f"write the limits of a {kind} as _{{k=0}}^{{n}}"
         raise ReadError(reason, parser.source, lower.position)
-    body, outside = _reach(parser, index), []
+    body, outside = _reach(parser, index), list[Node]()
     if kind == "product" and body.kind == "multiply":
         body, outside = _split_product(parser, body, index)
     node = Node(kind, position, args=(body, index, *limits))
@@ -278,12 +278,21 @@ def _derivative(parser: Parser, position: int) -> Node | None:
     if body is None and parser.sees("(", "[", r"\{"):
         start, body = parser.index, parser.factor()
         readings = "a derivative as of the whole product", "a derivative as of its bracket alone"
-        if parser.starts_factor() or parser.sees("*", "/"):
-            if parser.doubts.choose(
-                position, not (parser.token.gap or parser.sees("*")), *readings
-            ):
-                parser.index, body = start, None
-    return Node("derivative", position, args=(body or _operand(parser), *by))
+        goes_on = parser.starts_factor() or parser.sees("*", "/")
+        is_close = not (parser.token.gap or parser.sees("*"))
+        if goes_on and parser.doubts.choose(position, is_close, *readings):
+            parser.index, body = start, None
+    return _differentiated_first(position, body or _operand(parser), by)
+
+
+def _differentiated_first(position: int, body: Node, by: list[Node]) -> Node:
+    """In d/dt f(t)|_{t=0} the point is put in after differentiating."""
+    if body.kind == "evaluated" and len(body.args) == 2:
+        inner, point = body.args
+        if point.kind != "relation" or point.args[0].text in {x.text for x in by[::2]}:
+            derivative = Node("derivative", position, args=(inner, *by))
+            return replace(body, args=(derivative, point))
+    return Node("derivative", position, args=(body, *by))
 
 
 def _hypergeometric(parser: Parser) -> Node | None:

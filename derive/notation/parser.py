@@ -356,14 +356,10 @@ class Parser(Cursor):
                 return Node("name", name.position, canonical(text), args)
 
     def _applied(self, name: Node) -> Node:
-        if (
-            self.typeset
-            and name.text == "Gamma"
-            and self.token.kind == "name"
-            and not self.token.gap
-        ):
-            if self.doubts.choose(name.position, True, "Γn as Γ(n)", "Γn as a product"):
-                return Node("apply", name.position, "()", (name, self.name()))
+        touches = self.typeset and self.token.kind == "name" and not self.token.gap
+        readings = "Γn as Γ(n)", "Γn as a product"
+        if touches and name.text == "Gamma" and self.doubts.choose(name.position, True, *readings):
+            return Node("apply", name.position, "()", (name, self.name()))
         if name.text in LETTER_FUNCTIONS and (raised := operators.raised_function(self, name)):
             return raised
         if not self.sees(*_CLOSERS) or (self.token.gap and name.text not in ("E", "Var")):

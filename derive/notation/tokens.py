@@ -109,6 +109,7 @@ class _Scanner:
     def __init__(self, source: str, latex: bool, typeset: bool) -> None:
         self.source, self.latex, self.typeset = source, latex, typeset
         self.tokens: list[Token] = []
+        self._blank_lefts: list[int | None] = []
         self.at = self.start = self.gap = 0
 
     def run(self) -> list[Token]:
@@ -213,9 +214,22 @@ class _Scanner:
             raise ReadError(f"the command \\{name} is not known", self.source, self.start)
 
     def _sized_delimiter(self, size: str) -> None:
-        delimiter = self._take(re.compile(r"\s*(\.|\||\\vert(?![A-Za-z]))"))
-        if delimiter is None or delimiter[1] == ".":
+        delimiter = self._take(re.compile(r"\s*(\.|\||\\[lr]?vert(?![A-Za-z]))"))
+        is_blank = delimiter is not None and delimiter[1] == "."
+        if size == "left":
+            self._blank_lefts.append(len(self.tokens) if is_blank else None)
+        start = self._blank_lefts.pop() if size == "right" and self._blank_lefts else None
+        if delimiter is None or is_blank:
             return
+        if (
+            start is not None
+            and start < len(self.tokens)
+            and self.source[self.at :].lstrip()[:1] in "_^"
+        ):
+            # The bar of \left. F + G \right|_a^b governs everything back to its partner.
+            first = self.tokens[start]
+            self.tokens.insert(start, Token("sign", "{", first.position, first.gap))
+            self._emit("sign", "}")
         opens, closes = size == "left" or size.endswith("l"), size == "right" or size.endswith("r")
         self._emit("sign", "(|" if opens else "|)" if closes else "|")
 

@@ -52,7 +52,8 @@ def render(document: Document) -> str:
     head = (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n"""
+        '<meta http-equiv="Content-Security-Policy" '
+        """content="default-src 'none'; style-src 'unsafe-inline'">\n"""
         f"<title>{escape(document.title)}</title>\n<style>{_STYLE}</style>\n<h1>{escape(document.title)}</h1>"
     )
     return "\n".join([head, *map(_block, document.blocks), "</html>\n"])
@@ -132,7 +133,8 @@ def _block(block: Block) -> str:
         return "<ol>" + "\n".join(items) + "</ol>"
     if isinstance(block, Entries):
         items = (
-            f"<dt><b>{escape(e.label)}</b> {_inline('for ', *listed(e.conditions)) if e.conditions else ''}</dt>"
+            f"<dt><b>{escape(e.label)}</b> "
+            f"{_inline('for ', *listed(e.conditions)) if e.conditions else ''}</dt>"
             f"<dd>{_formula(' = '.join(entry_sides(e)))}</dd>"
             for e in block.entries
         )

@@ -144,17 +144,16 @@ def clauses_of(latex: str) -> Clauses:
             and not segment.has(r"\dots")
         ):
             found.settings.append(_chain(segment, source))
-        elif segment.has(*_LINKS) and not (
-            statements and (restricted or segment.has(r"\dots") and segment.has(","))
-        ):
-            statements.append(segment)
-        elif not statements and not others:
+        elif (
+            segment.has(*_LINKS)
+            and not (statements and (restricted or (segment.has(r"\dots") and segment.has(","))))
+        ) or (not statements and not others):
             statements.append(segment)
         elif not _is_described(segment, segments[index + 1 : index + 2]):
             found.restriction = source[segment.tokens[0].position : segment.end].strip()
-        if segment.tokens and restricted and _CONNECTING.sub("", segment.words):
-            _describe(_Segment([], segment.words), segments[index - 1] if index else None, found)
-        elif segment.tokens and re.search("integer|real|positive", segment.words):
+        if (segment.tokens and restricted and _CONNECTING.sub("", segment.words)) or (
+            segment.tokens and re.search("integer|real|positive", segment.words)
+        ):
             _describe(_Segment([], segment.words), segments[index - 1] if index else None, found)
     found.chains = [_chain(segment, source) for segment in statements]
     return found

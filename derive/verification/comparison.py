@@ -9,37 +9,20 @@ from typing import Literal
 import sympy as sp
 from flint import arb
 
-from derive.calculus.compiled import ball_at
-from derive.calculus.definite import with_operators_done
-from derive.calculus.evaluation import operator_depth
+from derive.calculus.numerical import SLOW_FUNCTIONS
 from derive.calculus.sampling import Sample, holds_at
-from derive.calculus.spot_check import at_sample
-from derive.calculus.work import Budget, Diverges, Work
-from derive.errors import DeriveError
-from derive.notation.construct import release, substitute
 from derive.notation.inert import OPERATORS
 from derive.notation.statements import Condition
-from numeric import Divergent, NumericError
-from numeric.balls import ball, bits_for, infinite_sign, widen, working_bits
+from derive.verification.values import Value, inexact_depth, unnested, value_at
+from numeric.balls import bits_for, infinite_sign, widen, working_bits
 
 Result = Literal["holds", "fails", "lacks", "void", "unknown"]
 """lacks: one side has a value, and the other diverges or is not real. void: the point says nothing."""
 
 _DIGITS_IN_FORMULAS = (100, 600)
-DIGITS_IN_INTEGRALS = (30, 60)
+_DIGITS_IN_INTEGRALS = (30, 60)
 _DIGITS_IN_NESTED = (10,)
-
-
-@dataclass(frozen=True)
-class Value:
-    """A ball, which may be infinite, or else why there is none."""
-
-    ball: arb | None = None
-    problem: Literal["", "no limit", "not real", "pole", "unknown"] = ""
-
-    @property
-    def is_finite(self) -> bool:
-        return self.ball is not None and bool(self.ball.is_finite())
+_DIGITS_CLOSELY = (1500,)
 
 
 @dataclass(frozen=True)
@@ -52,7 +35,7 @@ class Quantity:
 
     def form_at(self, point: Sample, direct: bool) -> sp.Expr:
         """Quadrature is independent of the engine, but too slow for nested integrals."""
-        nested = operator_depth(self.expr) > 1
+        nested = inexact_depth(self.expr) > 1
         if (
             self.closed is not None
             and (nested or not direct)
@@ -69,80 +52,6 @@ class Trial:
     left: Value
     right: Value
     digits: int
-
-
-def _has_reversed_range(expr: sp.Expr) -> bool:
-    lengths = (
-        upper - lower for part in expr.atoms(sp.Sum, sp.Product) for _, lower, upper in part.limits
-    )
-    return any(length.is_Integer and length < -1 for length in lengths)
-
-
-def value_at(
-    expr: sp.Expr, point: Sample, digits: int, rounded: Mapping[sp.Symbol, Sequence[Decimal]]
-) -> Value:
-    with working_bits(bits_for(digits)):
-        balls = {x: ball(low).union(ball(high)) for x, (low, high) in rounded.items()}
-        try:
-            if (
-                not expr.has(*OPERATORS)
-                and (quick := ball_at(expr, {**point, **balls})).is_finite()
-            ):
-                return Value(quick)
-            there = at_sample(expr, point)
-            if there.has(sp.zoo, sp.nan) or _has_reversed_range(there):
-                return Value(problem="pole")
-            if _has_negative_root(there):
-                return Value(problem="not real")
-            if operator_depth(there) > 1:
-                there = with_operators_done(there, [], Work(budget=Budget(0)))
-            found = ball_at(there, balls)
-        except (Divergent, Diverges) as error:
-            return _divergent(expr, error.sign)
-        except (NumericError, DeriveError):
-            return Value(problem="unknown")
-        if found.is_finite() or infinite_sign(found):
-            return Value(found)
-        return Value(problem="not real" if _is_complex(there) else "unknown")
-
-
-def _divergent(expr: sp.Expr, sign: int | None) -> Value:
-    """The sign is known only if the divergent part is the whole."""
-    operators = [part for part in sp.preorder_traversal(expr) if isinstance(part, OPERATORS)]
-    if len(operators) > 1 and operator_depth(expr) == 1 and not expr.is_Add:
-        return Value(problem="unknown")
-    if any(
-        isinstance(part, OPERATORS)
-        for f in expr.atoms(sp.Function, sp.Pow)
-        for part in f.args
-        if f.is_Function or f.exp.is_negative
-    ):
-        return Value(problem="unknown")
-    return (
-        Value(arb(sign * math.inf))
-        if sign and isinstance(expr, OPERATORS)
-        else Value(problem="no limit")
-    )
-
-
-def _has_negative_root(expr: sp.Expr) -> bool:
-    """Whether an integrand is complex in the middle of its range."""
-    for integral in expr.atoms(sp.Integral):
-        x, lower, upper = integral.limits[0]
-        inside = (lower + upper) / 2 if (upper - lower).is_finite else lower + 1 if lower.is_finite else upper - 1 if upper.is_finite else -1
-        if _is_complex(substitute(integral.function, {x: sp.S(inside)})):
-            return True
-    return False
-
-
-def _is_complex(expr: sp.Expr) -> bool:
-    if expr.has(sp.I):
-        return not expr.has(sp.exp_polar)
-    # A cube root of a negative number is real to some authors, so it proves nothing.
-    exponents = {p.base: release(p.exp) for p in expr.atoms(sp.Pow) if not p.exp.is_integer}
-    even_roots = [base for base, n in exponents.items() if n.is_Rational and n.q not in (1, 3, 5, 7)]
-    suspects = [*even_roots, *(log.args[0] for log in expr.atoms(sp.log))]
-    return any(not s.free_symbols and not s.has(*OPERATORS) and ball_at(s) < 0 for s in suspects)
 
 
 class Comparison:
@@ -162,22 +71,43 @@ class Comparison:
         )
 
     def at(self, point: Sample, direct: bool = False) -> Trial:
-        """A failure is believed only if it recurs, at a higher precision and by quadrature."""
+        """A failure is believed only if it recurs at a higher precision, and quadrature bears it out."""
         trial = self.once(point, direct, recheck=False)
+        has_closed = any(
+            s.form_at(point, True) != s.form_at(point, False) for s in (self.left, self.right)
+        )
+        if direct and has_closed and trial.result in ("holds", "unknown"):
+            # Closed forms give more digits, and may show a gap too small for quadrature.
+            closer = self.once(point)
+            if closer.result == "fails" or (trial.result == "unknown" and closer.result == "holds"):
+                trial, direct = closer, False
         if trial.result != "fails" or trial.digits in _DIGITS_IN_NESTED:
             return trial
         again = self.once(point, direct=True, recheck=True)
-        return trial if again.result == "unknown" and not direct else again
-
-    def once(self, point: Sample, direct: bool = False, recheck: bool = False) -> Trial:
-        forms = [side.form_at(point, direct) for side in (self.left, self.right)]
-        ladder = (
-            _DIGITS_IN_FORMULAS
-            if not any(f.has(*OPERATORS) for f in forms)
-            else DIGITS_IN_INTEGRALS
+        if direct or again.result not in ("holds", "unknown"):
+            return again
+        agrees = again.result == "unknown" or (
+            trial.left.meets(again.left) and trial.right.meets(again.right)
         )
-        if any(operator_depth(form) > 1 for form in forms):
-            ladder = _DIGITS_IN_NESTED
+        return self.once(point, recheck=True) if agrees else again
+
+    def closely(self, trial: Trial) -> Trial:
+        """Far out in a tail, two different formulas can agree to hundreds of digits."""
+        if not self.is_cheap or any(s.expr.has(*SLOW_FUNCTIONS) for s in (self.left, self.right)):
+            return trial
+        closer = self.once(trial.point, formula_digits=_DIGITS_CLOSELY)
+        return closer if closer.result == "fails" else trial
+
+    def once(
+        self,
+        point: Sample,
+        direct: bool = False,
+        recheck: bool = False,
+        formula_digits: Sequence[int] = _DIGITS_IN_FORMULAS,
+    ) -> Trial:
+        forms = [unnested(side.form_at(point, direct), point) for side in (self.left, self.right)]
+        depth = max(map(inexact_depth, forms))
+        ladder = (formula_digits, _DIGITS_IN_INTEGRALS, _DIGITS_IN_NESTED)[min(depth, 2)]
         for digits in ladder:
             digits += 8 * recheck
             left, right = (value_at(form, point, digits, self._rounded) for form in forms)
@@ -220,7 +150,7 @@ class Comparison:
 
     def _compare(self, left: arb, right: arb, forms: Sequence[sp.Expr], digits: int) -> Result:
         gap = left - right
-        if any(form.has(*OPERATORS) for form in forms) and not self._rounded:
+        if any(map(inexact_depth, forms)) and not self._rounded:
             gap = widen(gap, 100 * gap.rad())
         if self._rounded:
             measured = [

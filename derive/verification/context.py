@@ -249,11 +249,9 @@ def _definition(chain: Chain, clauses: Clauses, line: int) -> list[Definition | 
     head = first if borrowed else head or _solved_for(chain)
     if head is None:
         return []
-    bodies, sure, proportional = (
-        [],
-        not borrowed and not clauses.restriction and not clauses.implies,
-        False,
-    )
+    bodies: list[Node] = []
+    sure = not borrowed and not clauses.restriction and not clauses.implies
+    proportional = False
     if head.kind == "solved":
         return [Definition(head.args[0], head.args[1:], line, sure=False)]
     for sign, side in zip(chain.relations, chain.sides[1:], strict=True):

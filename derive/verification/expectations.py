@@ -22,7 +22,7 @@ from derive.verification.heads import (
     split_arguments,
     stem,
 )
-from derive.verification.interpreter import Interpreter
+from derive.verification.operator_interpreter import OperatorInterpreter
 from derive.verification.readings import Opaque
 from derive.verification.supports import Support, has_unit_mass, supports
 
@@ -51,7 +51,7 @@ def density_variable(definition: Definition) -> tuple[str, str] | None:
     return label if label[:1].isupper() else x, x
 
 
-class RandomInterpreter(Interpreter):
+class RandomInterpreter(OperatorInterpreter):
     def random_quantity(self, node: Node) -> sp.Expr | None:
         name, (arguments, given) = node.args[0].text, split_arguments(node)
         if stem(name) not in (*EXPECTATIONS, *PROBABILITIES, "Cov") or not arguments:

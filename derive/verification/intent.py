@@ -4,6 +4,8 @@ A paper's displays also state constraints, equations to solve, and relations bet
 that the text has tied together. Only a formula that presents itself as an identity can be refuted.
 """
 
+from itertools import pairwise
+
 import sympy as sp
 
 from derive.notation.inert import OPERATORS
@@ -66,9 +68,10 @@ def _reads_as_condition(
 ) -> str:
     """`unmatched` are the symbols of one side when the other is a bare number."""
     case, condition = link.cases[0], "it reads as a condition on its symbols, not as an identity"
-    cue = prose.CONSTRAINT.search(claim.lead) or claim.clauses.implies
+    cue = prose.CONSTRAINT.search(claim.lead)
+    is_cued = bool(cue) or claim.clauses.implies
     if not computes:
-        return condition if unmatched or (is_first and (loses or cue)) else ""
+        return condition if unmatched or (is_first and (loses or is_cued)) else ""
     is_equation = link.relation == "="
     if not is_equation and unmatched:
         return condition
@@ -84,19 +87,13 @@ def _reads_as_condition(
         to_be_found = unmatched & {*CONSTANT_LETTERS, *in_limits} or any(
             stem(n) != n and ("hat" in n or "star" in n) for n in unmatched
         )
-        if cue or case.rounded or to_be_found or (vanishes and 0 in (case.left, case.right)):
+        if is_cued or case.rounded or to_be_found or (vanishes and 0 in (case.left, case.right)):
             return condition
-        if any(note.startswith(("with", "using")) for note in link.notes) and not {
-            case.left,
-            case.right,
-        } & {0, 1}:
+        is_standard = bool({case.left, case.right} & {0, 1})
+        if not is_standard and any(note.startswith(("with", "using")) for note in link.notes):
             return condition
-    return (
-        condition
-        if claim.clauses.implies
-        or (cue and is_first and cue[0].lower().startswith(("solv", "satisf", "such", "root")))
-        else ""
-    )
+    is_to_solve = cue and is_first and cue[0].lower().startswith(("solv", "satisf", "such", "root"))
+    return condition if claim.clauses.implies or is_to_solve else ""
 
 
 def _related(names: set[str]) -> str:
@@ -131,5 +128,5 @@ def _unusual_letter(sides: tuple[Side, Side], unstated: set[str]) -> str:
     if unstated & {"E", "Var"}:
         return "E may be an expectation"
     tokens = [token for side in sides for token in side.tokens]
-    after_d = [b.kind == "name" for a, b in zip(tokens, tokens[1:], strict=False) if a.text == "d"]
+    after_d = [b.kind == "name" for a, b in pairwise(tokens) if a.text == "d"]
     return "it holds a differential" if "d" in unstated and all(after_d) else ""

@@ -10,17 +10,19 @@ from derive.calculus.work import minimal
 from derive.notation.printing import maths, plain
 from derive.verification import domains
 from derive.verification.claim import Counterexample, Finding
-from derive.verification.comparison import Comparison, Quantity, Trial, Value
+from derive.verification.comparison import Comparison, Quantity, Trial
 from derive.verification.domains import Domain
 from derive.verification.link import Case, Link
 from derive.verification.proof import Attempt, attempt_proof
 from derive.verification.repair import repair
 from derive.verification.search import Search, Tally
+from derive.verification.values import Value
 from derive.written import Maths
 from numeric import Number, NumericError
 from numeric.balls import working_bits
 
 _ENOUGH_POINTS = 5
+_ENOUGH_DIGITS = 30
 
 
 def judge(link: Link, deadline: float, literal: bool) -> Finding:
@@ -80,14 +82,14 @@ class _Test:
         if self.is_proved:
             return Finding("proved", "shown symbolically", self.assumptions)
         few_exist = self.tally.is_complete and not counts["unknown"] and not counts["lacks"]
-        needed = (
-            1
-            if not self.case.symbols or few_exist and counts.total() < _ENOUGH_POINTS
-            else _ENOUGH_POINTS
-        )
-        needed = min(needed, 2) if self.tally.digits < 20 else needed
+        is_small = not self.case.symbols or (few_exist and counts.total() < _ENOUGH_POINTS)
+        needed = 1 if is_small else _ENOUGH_POINTS
+        needed = min(needed, 2) if self.tally.digits < _ENOUGH_DIGITS else needed
         if counts["holds"] < needed or counts["unknown"] > counts["holds"]:
             return None
+        if self.tally.digits < _ENOUGH_DIGITS and not self.case.rounded:
+            reason = f"it holds to {self.tally.digits} digits, and nested integrals go no further"
+            return Finding("undecided", reason, self.assumptions)
         where = f" at {counts['holds']} points" * bool(self.case.symbols)
         where += ", wherever both sides have a value" * bool(self.tally.lacking)
         how = (
@@ -112,8 +114,8 @@ class _Test:
                 else ""
             )
         at = {
-            plain(x): Number.from_fraction(Fraction(n), 20)
-            for x, n in {**self.case.sizes, **trial.point}.items()
+            plain(x): Number.from_fraction(Fraction(str(n)), 20)
+            for x, n in [*self.case.sizes.items(), *trial.point.items()]
         }
         counterexample = Counterexample(at, *_distinct(trial.left, trial.right, self.case.digits))
         mended = (

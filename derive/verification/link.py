@@ -14,7 +14,7 @@ from derive.notation.names import stand_in, symbol
 from derive.notation.statements import Condition
 from derive.verification.claim import Claim
 from derive.verification.expectations import RandomInterpreter
-from derive.verification.interpreter import EmptyData, NeedsSizes
+from derive.verification.operator_interpreter import EmptyData, NeedsSizes
 from derive.verification.readings import Choices, Opaque
 from derive.verification.side_conditions import conditions_from, for_each_member, opened_up
 
@@ -50,8 +50,9 @@ class Case:
         def doubled(conditions: tuple[Condition, ...]) -> tuple[Condition, ...]:
             return tuple(dict.fromkeys((*conditions, *(c.at(other) for c in conditions))))
 
-        changed = {name: doubled(getattr(self, name)) for name in ("stated", "needs", "hints")}
-        return replace(self, left=ratio, right=substitute(ratio, other), **changed)
+        stated, needs, hints = map(doubled, (self.stated, self.needs, self.hints))
+        right = substitute(ratio, other)
+        return replace(self, left=ratio, right=right, stated=stated, needs=needs, hints=hints)
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ def over_readings(
     deadline: float,
 ) -> Finding:
     """It passes if any reading does, and is refuted only if none might and a sure one fails."""
-    refuted, spared, open_, opaque = [], [], [], []
+    refuted, spared, open_, opaque = (list[Finding]() for _ in range(4))
     seen: set[object] = set()
     for link in each_reading(read):
         if isinstance(link, Opaque):
@@ -71,7 +71,9 @@ def over_readings(
 def _is_heavy(link: Link) -> bool:
     """Too much work for a reading that is only a long shot."""
     both = sp.Tuple(link.cases[0].left, link.cases[0].right)
-    return size(both) > _LARGEST_IN_DOUBT or (operator_depth(both) > 1 and size(both) > _LARGEST_NESTED)
+    return size(both) > _LARGEST_IN_DOUBT or (
+        operator_depth(both) > 1 and size(both) > _LARGEST_NESTED
+    )
 
 
 def check_link(
@@ -167,11 +169,9 @@ def _read(
                 interpreter.rounded = {} if rounding > (not is_result) else None
                 yield interpreter.side(side)
                 for x, value in (interpreter.rounded or {}).items():
-                    intervals[x] = Printed(
-                        value, type(value)(1).scaleb(value.as_tuple().exponent)
-                    ).interval(rounding > 1)
+                    intervals[x] = Printed.of(value).interval(rounding > 1)
 
-    link = read_link(claim, choices, relation, lambda interpreter: tuple(values(interpreter)))  # type: ignore[arg-type,return-value]
+    link = read_link(claim, choices, relation, lambda interpreter: tuple(values(interpreter)))
     return replace(link, cases=tuple(replace(case, rounded=intervals) for case in link.cases))
 
 

@@ -16,6 +16,10 @@ class Printed:
     cut_short: bool = False
     """Followed by dots, so that it was truncated rather than rounded."""
 
+    @classmethod
+    def of(cls, value: Decimal) -> "Printed":
+        return cls(value, Decimal(1).scaleb(int(value.as_tuple().exponent)))
+
     def interval(self, generous: bool = False) -> tuple[Decimal, Decimal]:
         """What rounds to it; if generous, also what truncates to it."""
         with localcontext(_EXACT):

@@ -39,14 +39,14 @@ def attempt_proof(case: Case, relation: str, facts: Facts) -> Attempt:
     work = Work(facts, Budget(0))
     if size(case.left) + size(case.right) > _LARGEST:
         return Attempt(Quantity(case.left), Quantity(case.right), (), False)
-    forms = [_closed(side, work) for side in (case.left, case.right)]
+    first, second = forms = [_closed(side, work) for side in (case.left, case.right)]
     proved = False
-    if not case.rounded and None not in forms:
-        proved = _holds(forms[0] - forms[1], relation, work.facts)
+    if not case.rounded and first is not None and second is not None:
+        proved = _holds(first - second, relation, work.facts)
         if not proved:
             trial = work.branch()
             assume_conventions(sp.Tuple(*forms), trial)
-            if trial.assumed != work.assumed and _holds(forms[0] - forms[1], relation, trial.facts):
+            if trial.assumed != work.assumed and _holds(first - second, relation, trial.facts):
                 proved, work = True, trial
     assumed = work.conditions()
     left, right = (

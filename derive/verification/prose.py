@@ -8,10 +8,12 @@ _SENTENCE_END = re.compile(
 )
 _SYMBOL = r"\$\s*(\\?[A-Za-z]+(?:_\w)?)\s*(?:\([^$()]*\))?\s*\$"
 _INTRODUCED = re.compile(
-    rf"\b(?:[Ll]et|[Ss]uppose|[Nn]ow|[Hh]ere|[Dd]enote by|[Ww]rite)(?: now| that)? {_SYMBOL}(?: now)? (?:be|is|denotes?|ha(?:s|ve)|follows?|for|the|stands?)\b"
+    rf"\b(?:[Ll]et|[Ss]uppose|[Nn]ow|[Hh]ere|[Dd]enote by|[Ww]rite)(?: now| that)? {_SYMBOL}"
+    r"(?: now)? (?:be|is|denotes?|ha(?:s|ve)|follows?|for|the|stands?)\b"
 )
 _WHOLE = re.compile(
-    rf"(?:(positive|non-?negative) )?integers? {_SYMBOL}|{_SYMBOL} (?:is|be) an? (?:(positive|non-?negative) )?integer"
+    rf"(?:(positive|non-?negative) )?integers? {_SYMBOL}|"
+    rf"{_SYMBOL} (?:is|be) an? (?:(positive|non-?negative) )?integer"
 )
 _REAL = re.compile(rf"(?:all|any|every) real (?:numbers? )?{_SYMBOL}")
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Literal
 
 import sympy as sp
 
@@ -18,7 +19,14 @@ from derive.verification.comparison import Comparison, Trial
 from derive.verification.domains import Domain
 from derive.verification.points import Style, points
 
-_OPPOSITE = {"positive": "nonnegative", "nonnegative": "positive"}
+_TYPICAL: list[Style] = ["typical"]
+_ROUND: list[Style] = ["round"]
+_WIDE: list[Style] = ["wide"]
+_EXTREME: list[Style] = ["extreme"]
+_OPPOSITE: dict[str, Literal["positive", "nonnegative"]] = {
+    "positive": "nonnegative",
+    "nonnegative": "positive",
+}
 _SLOW_WHEN_EXTREME = (
     *SLOW_FUNCTIONS,
     special.hyp1f1,
@@ -63,23 +71,22 @@ class Search:
 
     def _styles(self, proved: bool) -> list[Style]:
         if proved:
-            return ["typical"] * 3 + ["round"] * 12
+            return _TYPICAL * 3 + _ROUND * 12
         if not self._comparison.is_cheap:
-            return ["typical"] * 5 + ["round", "wide"] * 6 + ["typical"] * 3
-        unequal = self._comparison.relation not in ("=", r"\approx")
-        is_slow = any(
-            side.expr.has(*_SLOW_WHEN_EXTREME)
-            for side in (self._comparison.left, self._comparison.right)
-        )
-        if is_slow:
-            return ["typical"] * 8 + ["round", "wide"] * 12
-        return ["typical"] * 8 + ["round", "wide", "typical", "extreme"] * (70 if unequal else 20)
+            return _TYPICAL * 5 + (_ROUND + _WIDE) * 6 + _TYPICAL * 3
+        sides = self._comparison.left, self._comparison.right
+        if any(side.expr.has(*_SLOW_WHEN_EXTREME) for side in sides):
+            return _TYPICAL * 8 + (_ROUND + _WIDE) * 12
+        rounds = 20 if self._comparison.relation in ("=", r"\approx") else 70
+        return _TYPICAL * 8 + (_ROUND + _WIDE + _TYPICAL + _EXTREME) * rounds
 
     def run(self, proved: bool, uncovered: Sequence[Condition]) -> Tally:
         """`uncovered` are conditions that a proof needed and nobody stated: look where they fail."""
         tally, facts = Tally(), self._domain.facts
-        regions = [(facts.given([Condition(_OPPOSITE[c.kind], -c.expr)]), ["typical", "round"] * 3)  # type: ignore[arg-type]
-                   for c in uncovered if c.kind in _OPPOSITE]  # fmt: skip
+        opposites = [
+            Condition(_OPPOSITE[c.kind], -c.expr) for c in uncovered if c.kind in _OPPOSITE
+        ]
+        regions = [(facts.given([c]), (_TYPICAL + _ROUND) * 3) for c in opposites]
         tried: list[Sample] = []
         for region, styles in [(facts, self._styles(proved)), *regions]:
             for style, point in (
@@ -145,6 +152,8 @@ class Search:
             if time.monotonic() > self._deadline:
                 return False
             other = self._comparison.at(point)
+            if other.result == "holds" and trial.result == "fails":
+                other = self._comparison.closely(other)
             # Many wrong formulas are right for n = 1 or 2, and 0 = 0 shows nothing.
             small = any(
                 self._domain.facts.is_integer(x) and abs(point[x]) <= 2

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import sympy as sp
 
@@ -79,7 +80,7 @@ def supports(
     spans = [(zero, one, True)] * capped + [(-sp.oo, sp.oo, True), (zero, sp.oo, not capped)]
     spans += [(zero, one, False), (one, sp.oo, False), (-one, one, False)]
     spans += [ends_ for s in others for ends_ in ((s, sp.oo, False), (zero, s, False))]
-    spans += [(a, b, False) for a, b in zip(others, others[1:], strict=False)]
+    spans += [(a, b, False) for a, b in pairwise(others)]
     return [Support(Range(x, low, high), False, evident) for low, high, evident in spans] + whole[
         :3
     ] * (x.name in _COUNTS)

@@ -11,7 +11,8 @@ _EVENT = re.compile(
     r"|(?P<comment><!--.*?-->|^[ \t]*%[ \t]*derive:[^\n]*)|`[^`\n]+`|\\\$"
     r"|\$\$(?P<dollars>(?:(?!\n[ \t]*\n[^\n$]*[a-z]{3} [a-z]{3}).)*?)\$\$|(?P<unclosed>\$\$)"
     r"|^[ \t]*\\\[(?P<brackets>.{1,20000}?)\\\]"
-    r"|^[ \t]*(?P<environment>\\begin\{(?P<name>equation|align|gather|multline)\*?\}.{1,20000}?\\end\{(?P=name)\*?\})",
+    r"|^[ \t]*(?P<environment>\\begin\{(?P<name>equation|align|gather|multline)\*?\}"
+    r".{1,20000}?\\end\{(?P=name)\*?\})",
     re.DOTALL | re.MULTILINE,
 )
 _HEADING = re.compile(r"^(#{1,2} |CHAPTER |APPENDIX|\d+\.? +[A-Z])", re.MULTILINE)
