@@ -87,6 +87,7 @@ _LETTERS = re.compile(r"[A-Za-z]+")
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
 _SIGN = re.compile(r"\.\.\.|\.\.|\*\*|:=|<=|>=|!=(?!\s)|(?<=\s)!=|==|[-+*/^_()\[\]{},;:=<>|!'&.%]")
 _SCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+|[₀-₉]+")
+_MAX_OR_MIN = re.compile(r"(?:\\[,;! ]|\s)*\\(max|min)(?![A-Za-z])")
 _GROUP = re.compile(r"\*?\s*\{([^{}]*)\}")
 
 
@@ -202,6 +203,10 @@ class _Scanner:
             self._emit("sign", _COMMAND_SIGNS[name])
         elif name in _STRUCTURES:
             self._emit("sign", "\\" + name)
+        elif self.typeset and name == "arg" and (which := self._take(_MAX_OR_MIN)):
+            self._emit("name", "arg" + which[1])
+        elif self.typeset and name in ("sup", "inf", "argmax", "argmin", "limsup", "liminf"):
+            self._emit("name", name)
         elif name in GREEK or name in FUNCTIONS or name in ("ell", "Pr"):
             self._word(name)
         elif name in _FONTS or name in _TEXTS:
@@ -237,7 +242,9 @@ class _Scanner:
         before = self.at
         group = self._take(_GROUP) or self._take(re.compile(r"\s*([A-Za-z])"))
         content = group[1].strip() if group else ""
-        if style in ("mathbb", "mathbf") and content in ("R", "N", "Z"):
+        if self.typeset and re.fullmatch(r"arg(\\[,;! ]|\s)*m(ax|in)", content):
+            self._emit("name", "arg" + content[-3:])
+        elif style in ("mathbb", "mathbf") and content in ("R", "N", "Z"):
             self._emit("sign", content)
         elif content == "1" and style not in _TEXTS:
             self._emit("name", "indicator")

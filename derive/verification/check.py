@@ -15,6 +15,7 @@ from derive.verification.heads import (
     may_be_redefined,
     parsed,
     split_arguments,
+    squared_head,
     stem,
 )
 from derive.verification.links import PASSES, check_link
@@ -68,6 +69,9 @@ def _check_chain(claim: Claim, chain: Chain, deadline: float) -> Iterator[Findin
             yield _unread(claim, error, chain.sides[0].text)
         return
     heads = _heads(chain)
+    spread = squared_head(chain)
+    own = [d for d in claim.definitions if spread and d.name == spread.text]
+    claim = replace(claim, definitions=tuple(d for d in claim.definitions if d not in own))
     claim = replace(
         claim, definitions=tuple(d for d in claim.definitions if not _is_outdated(d, claim, heads))
     )
@@ -105,6 +109,8 @@ def _check_one(
         sides[1].parse()
         return Finding("undecided", "it continues a formula that was not found")
     first, second = (side.parse() for side in sides)
+    if index == 0 and (spread := squared_head(chain)):
+        return Finding("definition", f"defines {spread.text}")
     if _only_bounds(chain):
         return Finding("definition", "states a range")
 
@@ -176,7 +182,10 @@ def _is_named(claim: Claim) -> bool:
 
 
 def _names_a_distribution(node: Node | None) -> bool:
-    return node is not None and node.kind in ("apply", "call", "name")
+    return node is not None and (
+        node.kind in ("apply", "call", "name")
+        or (node.kind == "multiply" and all(part.kind in ("name", "apply") for part in node.args))
+    )
 
 
 def _only_bounds(chain: Chain) -> bool:

@@ -17,6 +17,7 @@ from derive.verification.heads import (
     may_be_redefined,
     parsed,
     split_arguments,
+    squared_head,
     stem,
 )
 from derive.verification.sources.display import Display
@@ -244,6 +245,13 @@ def _is_expectation(chain: Chain) -> bool:
 
 
 def _definition(chain: Chain, clauses: Clauses, line: int) -> list[Definition | Law]:
+    if (spread := squared_head(chain)) and (variance := parsed(chain.sides[1])):
+        root = Node("root", variance.position, args=(variance, Node("number", 0, "2")))
+        return [
+            Definition(
+                spread, (root,), line, sure=chain.relations == ["="] and not clauses.restriction
+            )
+        ]
     head, first = head_of(chain), parsed(chain.sides[0])
     borrowed = head is None and first is not None and may_be_redefined(first)
     head = first if borrowed else head or _solved_for(chain)

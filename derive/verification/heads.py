@@ -83,6 +83,17 @@ def head_of(chain: Chain) -> Node | None:
     return first
 
 
+def squared_head(chain: Chain) -> Node | None:
+    """The σ of σ² = ..., which defines a variance."""
+    first, *rest = map(parsed, chain.sides)
+    if not (first and rest and first.kind == "power" and chain.relations[0] in ("=", ":=")):
+        return None
+    name, exponent = first.args
+    is_spread = name.kind == "name" and stem(name.text) in ("sigma", "s", "S", "tau", "omega")
+    recurs = rest[0] is None or rest[0].mentions(name.text)
+    return name if is_spread and exponent.text == "2" and not recurs else None
+
+
 def may_be_redefined(node: Node) -> bool:
     """ψ(x) or Γ(a, z) on plain symbols: letters that authors also take for functions of their own."""
     if node.kind != "apply" or not all(arg.kind == "name" for arg in node.args):

@@ -4,6 +4,7 @@ A paper's displays also state constraints, equations to solve, and relations bet
 that the text has tied together. Only a formula that presents itself as an identity can be refuted.
 """
 
+from fractions import Fraction
 from itertools import pairwise
 
 import sympy as sp
@@ -16,6 +17,7 @@ from derive.verification.claim import Claim
 from derive.verification.clauses import Side
 from derive.verification.heads import EXPECTATIONS, parsed, stem
 from derive.verification.link import Case, Link
+from derive.verification.values import value_at
 
 _CALCULUS = ("integral", "sum", "product", "limit", "derivative", "determinant", "evaluated")
 CONSTANT_LETTERS = ("c", "C", "A", "K", "Z", "kappa")
@@ -52,6 +54,12 @@ def reason_to_spare(claim: Claim, link: Link, sides: tuple[Side, Side], is_first
         return _related(new - stated) if related else ""
     if new:
         return _related(new)
+    if not any(computes) and not is_first:
+        dropped = {x for x in case.left.free_symbols if _family(x, case) in lost}
+        if right and (felt := {plain(x) for x in dropped if _depends(case, x)}):
+            return _related(felt)
+        if premise := prose.PREMISE.search(claim.lead):
+            return f"it does not follow by algebra, but may by what the text says ('{premise[0]}')"
     return _reads_as_condition(
         claim, link, nodes, lost if not right else set(), any(computes), bool(lost), is_first
     )
@@ -94,6 +102,13 @@ def _reads_as_condition(
             return condition
     is_to_solve = cue and is_first and cue[0].lower().startswith(("solv", "satisf", "such", "root"))
     return condition if claim.clauses.implies or is_to_solve else ""
+
+
+def _depends(case: Case, x: sp.Symbol) -> bool:
+    """Whether the left side may vary with x, and does not just mention it."""
+    point = {y: Fraction(3, 7 + i) for i, y in enumerate(sorted(case.left.free_symbols, key=str))}
+    here, there = (value_at(case.left, point | {x: v}, 20, {}) for v in (point[x], point[x] / 2))
+    return not (here.is_finite and here.meets(there))
 
 
 def _related(names: set[str]) -> str:

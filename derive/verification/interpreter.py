@@ -10,7 +10,7 @@ import sympy as sp
 
 from derive.notation.construct import power
 from derive.notation.meaning import Meaning
-from derive.notation.names import symbol
+from derive.notation.names import GREEK, symbol
 from derive.notation.parser import Doubts
 from derive.notation.statements import Condition
 from derive.notation.tree import Node
@@ -21,10 +21,12 @@ from derive.verification.ellipsis import without_dots
 from derive.verification.heads import (
     bare_names,
     parsed,
+    stem,
 )
 from derive.verification.readings import Choices, Opaque
 
 _MOST_EXPANSIONS = 100
+_EXTREMES = ("argmax", "argmin", "sup", "inf", "limsup", "liminf")
 _LEVEL = re.compile(r"0?\.9+(75|5|9)")
 
 
@@ -155,6 +157,8 @@ class Interpreter(Meaning):
             return self._fixed[name]
         if "vec" in name.split("_"):
             raise Opaque("it holds vectors or matrices")
+        if stem(name) in _EXTREMES:
+            raise Opaque("it holds an extreme over a set")
         if node.args and (indexed := self._indexed(node)) is not None:
             return indexed
         for definition in self.claim.definitions:
@@ -171,6 +175,14 @@ class Interpreter(Meaning):
         ):
             self.notes.append("with γ as Euler's constant")
             return customary.CONSTANTS[name]
+        word = stem(name)
+        if (
+            len(word) > 1
+            and word.islower()
+            and word not in (*GREEK, "ell")
+            and name not in self._stated
+        ):
+            self.doubts.append(f"{word} may be an operator")
         return super()._name(node)
 
     def _indexed(self, node: Node) -> sp.Expr | None:

@@ -164,7 +164,7 @@ def _judge_case(case: Case, relation: str, deadline: float, literal: bool) -> Fi
             return (
                 passed
                 if not failed
-                else replace(passed, reason=f"{passed.reason}, but not for all positive values")
+                else replace(passed, reason=f"{passed.reason}, though it fails on a wider range")
             )
         elif test.tally.counts["holds"] or not test.tally.is_complete:
             unsure = (

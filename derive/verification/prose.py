@@ -24,6 +24,12 @@ CONSTRAINT = re.compile(
     r"determin\w+|choos\w+|chosen|hypothesis|first-order|stationary|defined implicitly|median|quantile)\b",
     re.IGNORECASE,
 )
+# A step may lean on a fact that only the words give. "If $a > 0$" gives none.
+PREMISE = re.compile(
+    r"\b(using|since|because|under|by symmetry|in view of|at the|ignoring|neglecting|dropping|"
+    r"equilibrium|steady|special case|(when|if|given that|assuming)(?!\s*\$[^$=]*\$))\b",
+    re.IGNORECASE,
+)
 DENSITY = re.compile(
     r"densit|\bp\.?d\.?f\b|\bp\.?m\.?f\b|mass function|probability function", re.IGNORECASE
 )
