@@ -144,6 +144,10 @@ class _Scanner:
             self._command(match[1])
         elif match := self._take(_LETTERS if self.latex else _PLAIN_NAME):
             self._letters(match[0])
+        elif self.typeset and character == "!" and not self.source[self.at - 1].isspace():
+            # In a paper, 5!=120 is a factorial.
+            self.at += 1
+            self._emit("sign", "!")
         elif match := self._take(_SIGN):
             self._emit("sign", _CHARACTER_SIGNS.get(match[0], match[0]).replace("...", r"\dots"))
         elif match := self._take(_SCRIPT):
