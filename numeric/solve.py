@@ -37,9 +37,12 @@ def find_root(function: Function, lower: Real, upper: Real, digits: int = 15) ->
     if is_infinite(lower) or is_infinite(upper):
         raise ValueError("a bracket's limits must be finite")
 
+    def in_balls(x: arb) -> arb:
+        return arb(function(x))
+
     def root(working: int) -> arb:
-        found = enclose_root(function, ball(lower), ball(upper), working)
-        return widen(found, abs(found) * 1e-15) if _is_in_doubles(function, found) else found
+        found = enclose_root(in_balls, ball(lower), ball(upper), working)
+        return widen(found, abs(found) * 1e-15) if _is_in_doubles(in_balls, found) else found
 
     return confirm(root, digits)
 

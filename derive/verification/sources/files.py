@@ -4,11 +4,11 @@ import re
 import sys
 from pathlib import Path
 
+from derive.data.text_file import MOST_BYTES, decoded, read_text
 from derive.verification.sources.display import Display
 from derive.verification.sources.dollars import read_dollars
 from derive.verification.sources.json_lines import read_json_lines
 from derive.verification.sources.tex import read_tex
-from derive.verification.sources.text_file import MOST_BYTES, decoded, read_text
 
 
 def displays_in(file: str) -> list[Display]:

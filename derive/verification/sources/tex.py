@@ -4,11 +4,11 @@ import re
 from bisect import bisect_right
 from pathlib import Path
 
+from derive.data.text_file import read_text
 from derive.errors import InputError
 from derive.notation.tokens import MOST_CHARACTERS
 from derive.verification.sources import macros, rows
 from derive.verification.sources.display import DIRECTIVE, Directives, Display
-from derive.verification.sources.text_file import read_text
 
 MOST_INPUTS = 1000
 _ONE_NUMBER = ("equation", "multline", "displaymath", "dmath")

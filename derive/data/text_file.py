@@ -1,6 +1,7 @@
 """A text file, in whatever encoding it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from derive.errors import InputError
@@ -29,7 +30,9 @@ def decoded(data: bytes, name: str) -> str:
         )
     except UnicodeDecodeError:
         text = "\0"
-    if "\0" in text:
+    if "\0" in text and b"\0" not in data and _looks_western(data):
+        text = data.decode("cp1252", "replace")
+    elif "\0" in text:
         from charset_normalizer import from_bytes
 
         guess = from_bytes(data).best()
@@ -37,3 +40,8 @@ def decoded(data: bytes, name: str) -> str:
             raise InputError(f"{name} is not a text file")
         text = str(guess)
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _looks_western(data: bytes) -> bool:
+    """Detection is unreliable on a few accents, and other scripts come in long runs of high bytes."""
+    return not re.search(rb"[\x80-\xff]{3}|[\x01-\x08]", data)
