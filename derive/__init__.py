@@ -7,31 +7,51 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from derive.errors import DeriveError, InputError, NoAnswer
+from derive.models.declarations import LifeModel
 
 if TYPE_CHECKING:
+    from derive.commands.comparisons import Comparison, compare
+    from derive.commands.derivations import Derivation, show
+    from derive.commands.event_counts import events
     from derive.commands.formula import Formula
+    from derive.commands.lives import Life, life
+    from derive.commands.maximum_entropy import MaxEntDensity, maxent
     from derive.commands.moment_formulas import MomentFormulas, moments
     from derive.commands.new_density import NewDensity, transform
     from derive.commands.priors import Prior, prior
+    from derive.commands.probability import Probability
+    from derive.commands.regressions import regress
     from derive.commands.table_result import Table
     from derive.commands.tables import table
     from derive.commands.totals import Total, integrate, sum
     from derive.commands.verdicts import Verification, verify
 
 __all__ = [
+    "Comparison",
+    "Derivation",
     "DeriveError",
     "Formula",
     "InputError",
+    "Life",
+    "LifeModel",
+    "MaxEntDensity",
     "MomentFormulas",
     "NewDensity",
     "NoAnswer",
     "Prior",
+    "Probability",
     "Table",
     "Total",
     "Verification",
+    "compare",
+    "events",
     "integrate",
+    "life",
+    "maxent",
     "moments",
     "prior",
+    "regress",
+    "show",
     "sum",
     "table",
     "transform",
@@ -40,6 +60,13 @@ __all__ = [
 
 # Loaded on first use, so that `derive --help` does not wait for SymPy.
 _HOMES = {
+    "comparisons": ("Comparison", "compare"),
+    "derivations": ("Derivation", "show"),
+    "event_counts": ("events",),
+    "lives": ("Life", "life"),
+    "maximum_entropy": ("MaxEntDensity", "maxent"),
+    "probability": ("Probability",),
+    "regressions": ("regress",),
     "formula": ("Formula",),
     "moment_formulas": ("MomentFormulas", "moments"),
     "new_density": ("NewDensity", "transform"),

@@ -181,15 +181,10 @@ class Distribution:
             m1, m2, m3, m4 = (value / mass if value.is_finite() else value for value in sums)
             if not m2.is_finite():
                 return [centre + m1, m2, None, None]
-            variance = m2 - m1 * m1
-            sd = variance.sqrt()
-            if m3.is_finite():
-                skewness = (m3 - m1 * (3 * m2 - 2 * m1 * m1)) / (variance * sd)
-            else:
+            sd, skewness, kurtosis = shape_of(m1, m2, m3, m4)
+            if not m3.is_finite():
                 skewness = None if m3.is_nan() else m3
-            if m4.is_finite():
-                m4 = (m4 - m1 * (4 * m3 - m1 * (6 * m2 - 3 * m1 * m1))) / (variance * variance)
-            return [centre + m1, sd, skewness, m4]
+            return [centre + m1, sd, skewness, kurtosis if m4.is_finite() else m4]
 
     def _tail(self, t: arb, side: int, digits: int) -> arb:
         """The probability below (side -1) or above (side +1) the point with coordinate t."""
@@ -248,6 +243,15 @@ class Distribution:
 
         ends = [confirm(edge(i), digits) for i in range(len(edges(digits + GUARD_DIGITS)))]
         return tuple(zip(ends[::2], ends[1::2], strict=True))
+
+
+def shape_of(m1: arb, m2: arb, m3: arb, m4: arb) -> tuple[arb, arb, arb]:
+    """The sd, skewness and kurtosis, from the moments about any point."""
+    variance = m2 - m1 * m1
+    sd = variance.sqrt()
+    third = m3 - m1 * (3 * m2 - 2 * m1 * m1)
+    fourth = m4 - m1 * (4 * m3 - m1 * (6 * m2 - 3 * m1 * m1))
+    return sd, third / (variance * sd), fourth / (variance * variance)
 
 
 def distribution_of(density: Integrand) -> Distribution:

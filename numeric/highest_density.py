@@ -33,6 +33,23 @@ def highest_density(
     candidates = {*mesh, *survey.GRID, *_FAR_POINTS}
     candidates.update((low + high) / 2 for low, high in pairwise(mesh))
     points = sorted(t for t in candidates if samples(t)[0].is_finite())
+    bulk = max(points, key=lambda t: (density.at(ball(t))[1] * samples.height(t)).mid())
+    edges = level_set(points, log_height, cdf, mass, log_height(bulk), digits)
+    return [
+        density.ends()[index > 0] if t is None else density.position(t)
+        for index, t in enumerate(edges)
+    ]
+
+
+def level_set(
+    points: Sequence[Fraction],
+    log_height: Callable[[Fraction], arb],
+    cdf: Function,
+    mass: Fraction,
+    start: arb,
+    digits: int,
+) -> list[arb | None]:
+    """The same edges as coordinates, None being an end. `start` is a log height in the bulk."""
     if all(log_height(t).overlaps(log_height(points[0])) for t in points):
         return []
     points = sorted({*points, *_turning_points(points, log_height)})
@@ -61,17 +78,15 @@ def highest_density(
             inside += (arb(1) if high is None else cdf(high)) - (0 if low is None else cdf(low))
         return ball(mass) - inside
 
-    bulk = max(points, key=lambda t: (density.at(ball(t))[1] * samples.height(t)).mid())
     try:
-        level = increasing_root(shortfall, log_height(bulk) - 0.3, arb(1), digits, arb(1))
+        level = increasing_root(shortfall, start - 0.3, arb(1), digits, arb(1))
     except NoRoot as error:
         raise NotConverged("the density is flat in part, so no one set is highest") from error
     wider, narrower = crossings(level.lower()), crossings(level.upper())
     if len(wider) != len(narrower):
         raise NotConverged("the density is flat at the edge of the set, so no one set is highest")
     return [
-        density.ends()[index > 0] if a is None or b is None else density.position(a.union(b))
-        for index, (a, b) in enumerate(zip(wider, narrower, strict=True))
+        None if a is None or b is None else a.union(b) for a, b in zip(wider, narrower, strict=True)
     ]
 
 

@@ -5,7 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import NoReturn
 
-from derive.cli.commands import COMMANDS, Command
+from derive.cli.commands import COMMANDS
+from derive.cli.options import Command
 from derive.errors import InputError
 from derive.report.formats import FORMATS
 
@@ -68,14 +69,16 @@ def _add_common(parser: argparse.ArgumentParser, command: Command) -> None:
         "--assume",
         action="append",
         metavar="FACT",
-        help='as "a>0", "0<p<1" or "n integer"; repeatable',
+        help='as "a>0", "0<p<1" or "n integer"; repeatable'
+        if command.assumes
+        else argparse.SUPPRESS,
     )
     if command.derives:
         add("--at", action="append", metavar="X=V,...", help="evaluate there, as k=2,lambda=0.5")
         add(
             "--timeout", type=float, metavar="S", help="seconds for SymPy where no rule applies (5)"
         )
-    digits = "significant digits, all correct (6)" if command.derives else argparse.SUPPRESS
+    digits = "significant digits, all correct (6)" if command.computes else argparse.SUPPRESS
     add("--digits", type=int, metavar="N", help=digits)
     shown = command.has_interval
     add(
@@ -92,7 +95,7 @@ def _add_common(parser: argparse.ArgumentParser, command: Command) -> None:
     add("--format", choices=FORMATS, help="table by default; with --out, the extension decides")
     add("--standalone", action="store_true", help="a whole LaTeX document, not a fragment")
     add("--out", metavar="FILE", help="write the result to a file")
-    if command.derives:
+    if command.computes:
         add("--plot", metavar="FILE", help="draw a PNG, SVG or PDF picture")
     if command.writes_code:
         add(

@@ -1,39 +1,8 @@
 """Each command's options and help. An option's name is that of the function's argument."""
 
-from dataclasses import dataclass
-from typing import Any
-
+from derive.cli.data_commands import DATA_COMMANDS
+from derive.cli.options import Command, Option, flag, repeated
 from derive.models.families import FAMILIES
-
-
-class Option:
-    """The arguments of argparse's `add_argument`."""
-
-    def __init__(
-        self, name: str, metavar: str | None, help: str, short: str = "", **settings: Any
-    ) -> None:
-        self.name, self.flags = name, [short, name] if short else [name]
-        self.settings = {"help": help, **({"metavar": metavar} if metavar else {}), **settings}
-
-
-def flag(name: str, help: str) -> Option:
-    return Option(name, None, help, action="store_true")
-
-
-def repeated(name: str, metavar: str, help: str, **settings: Any) -> Option:
-    return Option(name, metavar, help, action="append", **settings)
-
-
-@dataclass(frozen=True)
-class Command:
-    summary: str
-    options: tuple[Option, ...]
-    examples: tuple[str, ...]
-    writes_code: bool = True
-    has_interval: bool = False
-    derives: bool = True
-    """Whether it takes --at, --digits and --plot, and gives SymPy time."""
-
 
 _EXPR = "LaTeX or plain maths"
 _DISCRETE = flag("--discrete", "the variable takes the whole numbers of its range")
@@ -143,5 +112,7 @@ COMMANDS = {
         ),
         writes_code=False,
         derives=False,
+        computes=False,
     ),
+    **DATA_COMMANDS,
 }

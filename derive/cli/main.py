@@ -84,7 +84,7 @@ def main(argv: Sequence[str]) -> int:
         # Every command accepts these, whether or not it has a use for them.
         accepted = inspect.signature(function).parameters
         options |= {"progress": True}
-        unused = {"level", "interval", "digits", "progress"} - set(accepted)
+        unused = {"level", "interval", "digits", "assume", "progress"} - set(accepted)
         result = function(**{key: value for key, value in options.items() if key not in unused})
         output.deliver(result)
     except DeriveError as error:

@@ -112,7 +112,8 @@ class Curve:
     x: Sequence[float]
     y: Sequence[float]
     style: str = "line"
-    """line, dashed, area or stems"""
+    """line, dashed, area, stems, steps, or a band from y to `upper`"""
+    upper: Sequence[float] = ()
 
 
 @dataclass(frozen=True)

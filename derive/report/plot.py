@@ -38,6 +38,13 @@ def _draw_panel(axes: Axes, panel: Panel, with_legend: bool) -> None:
             axes.vlines(curve.x, 0, curve.y, color=colour, linewidth=1)
             axes.plot(curve.x, curve.y, "o", color=colour, markersize=3, label=_label(curve.label))
             continue
+        if curve.style == "band":
+            shade = {"color": _COLOURS[0], "alpha": 0.15, "linewidth": 0}
+            axes.fill_between(curve.x, curve.y, curve.upper, label=_label(curve.label), **shade)  # type: ignore[arg-type]
+            continue
+        if curve.style == "steps":
+            axes.step(curve.x, curve.y, where="post", color=colour, label=_label(curve.label))
+            continue
         dashes = "--" if curve.style == "dashed" else "-"
         axes.plot(curve.x, curve.y, dashes, color=colour, linewidth=1.6, label=_label(curve.label))
         if curve.style == "area":

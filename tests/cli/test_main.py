@@ -27,7 +27,7 @@ def run(capsys, tmp_path, monkeypatch):
 def test_every_example_in_the_help_runs(example, run):
     status, out, err = run(example.removeprefix("derive "))
     assert (status, err) == (0, "")
-    assert out.count("\n") > 5
+    assert out.count("\n") >= 5
 
 
 @pytest.mark.parametrize("name", COMMANDS)

@@ -1,0 +1,64 @@
+"""`events`."""
+
+from derive.commands.boundary import public
+from derive.commands.inputs import count_asked, life_model, positive, shown, whole
+from derive.commands.probability import Probability, check_method, probability_result
+from derive.commands.request import Request, Value
+from derive.commands.summaries import Credibility
+from derive.data.records import Layout, read_events
+from derive.data.sheet import Source
+from derive.errors import InputError
+from derive.models.counts import exponential_events
+from derive.models.declarations import LIFE_MODELS
+from numeric.distribution import IntervalKind
+
+
+@public
+def events(
+    file: Source = None,
+    *,
+    model: str,
+    period: Value,
+    events: Value | None = None,
+    exposure: Value | None = None,
+    exactly: Value | None = None,
+    at_most: Value | None = None,
+    more_than: Value | None = None,
+    guess: Value | None = None,
+    method: str = "exact",
+    level: Value = 0.9,
+    interval: IntervalKind = "equal",
+    digits: int = 6,
+    time_column: str | None = None,
+    failed_column: str | None = None,
+    censored_column: str | None = None,
+    count_column: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> Probability:
+    """The posterior of the probability of exactly, at most or more than m events in a `period`.
+
+    The data are a `file` of life data or counts, or else `events` in an `exposure`.
+    """
+    request = Request(None, None, digits, 0)
+    credibility, declared = Credibility.read(request, level, interval), life_model(model)
+    count, span = (
+        count_asked(request, exactly, at_most, more_than),
+        positive(request, period, "--period"),
+    )
+    guessed = None if guess is None else positive(request, guess, "--guess")
+    check_method(method)
+    layout = Layout(time_column, failed_column, censored_column, count_column, sheet, decimal)
+    if (events is None) != (exposure is None) or (file is None) == (events is None):
+        raise InputError("give either a file, or both --events and --exposure")
+    what = f"{count} in {shown(span)}"
+    if declared != LIFE_MODELS["exponential"]:
+        raise InputError("events has exponential waiting times only")
+    if events is None or exposure is None:
+        seen, total, data = read_events(file, layout)
+    else:
+        seen, total = whole(request, events, "--events"), positive(request, exposure, "--exposure")
+        data = f"{seen} event{'s' * (seen != 1)}"
+    latent = exponential_events(seen, total, guessed, span, count)
+    data += f", in an exposure of {shown(total)}"
+    return probability_result(latent, what, data, credibility, digits, method)

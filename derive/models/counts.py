@@ -1,0 +1,98 @@
+"""The probability of a number of events, as a function of the number u that is expected."""
+
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Literal
+
+import sympy as sp
+
+from derive.calculus.definite import total
+from derive.calculus.transformation import change_variable
+from derive.calculus.work import Step
+from derive.errors import NoAnswer
+from derive.models.declarations import LIFE_MODELS, POISSON_COUNT
+from derive.models.life import derive_life
+from derive.models.reduction import (
+    POSITIVE_U,
+    RATE,
+    SHAPE,
+    THETA,
+    U,
+    gamma_density,
+    link_of,
+    new_work,
+)
+from derive.notation.construct import substitute
+from derive.notation.names import symbol
+from derive.notation.printing import applied, expectation
+from derive.notation.reader import Reader
+from derive.notation.statements import Condition, Range
+from numeric.latent import Latent, Link, PoissonFold
+
+J, M = symbol("j"), symbol("m")
+
+
+@dataclass(frozen=True)
+class Count:
+    kind: Literal["exactly", "at most", "more than"]
+    m: int
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.m} event{'s' * (self.m != 1)}"
+
+    def link(self) -> Link:
+        exactly, at_most, more_than = (
+            substitute(p, {M: sp.Integer(self.m)}) for p in _probabilities()
+        )
+        if self.kind == "more than":
+            return link_of(more_than, at_most, rises=True)
+        if self.kind == "at most" or self.m == 0:
+            return link_of(at_most, more_than, rises=False)
+        link = link_of(exactly, 1 - exactly, rises=True)
+        parts = {field.name: getattr(link, field.name) for field in fields(link)}
+        top = PoissonFold(**parts, m=self.m).top
+        return PoissonFold(**parts | {"ends": (0, top)}, m=self.m)
+
+
+def _probabilities() -> list[sp.Expr]:
+    """Of exactly, at most and more than m events."""
+    term, work = Reader().expression(POISSON_COUNT), new_work(U)
+    work.given = work.given.given([Condition("nonnegative", M), Condition("integer", M)])
+    spans = Range(J, sp.S.Zero, M), Range(J, M + 1, sp.oo)
+    return [substitute(term, {J: M}), *(total(term, [s], work, discrete=True) for s in spans)]
+
+
+def count_steps() -> list[Step]:
+    """From a gamma distribution of u to the probability's exact density and the paper's moments."""
+    work = new_work(SHAPE, RATE, M, J)
+    exactly, at_most, more_than = _probabilities()
+    density = gamma_density(work)
+    work.step("The expected count has a gamma distribution", applied("p", U), density)
+    work.step("At most m events", THETA, at_most)
+    work.step("More than m events", THETA, more_than)
+    work.step("Exactly m events", THETA, exactly)
+    found = change_variable(density, POSITIVE_U, THETA, exactly, work.branch())
+    for branch in found.branches:
+        work.step("A branch of its inverse", U, branch.old[U], where=found.support[0])
+    work.step("Its density adds the branches", applied("p", THETA), found.density)
+    work.step(
+        "Its moments",
+        expectation(THETA**J),
+        total(exactly**J * density, [POSITIVE_U], work.branch()),
+    )
+    return work.steps
+
+
+def exponential_events(
+    events: int, exposure: Fraction, guess: Fraction | None, period: Fraction, count: Count
+) -> Latent:
+    """Exponential waiting times enter only through their number and their sum."""
+    if not events and not guess:
+        raise NoAnswer(
+            "the posterior is improper, as there are no events; a guessed waiting time (--guess) would mend it"
+        )
+    events, exposure = events + bool(guess), exposure + (guess or 0)
+    mixture = derive_life(LIFE_MODELS["exponential"]).posterior(
+        {exposure / events: events}, {}, period
+    )
+    return Latent(mixture.log_u, count.link())

@@ -1,0 +1,191 @@
+"""Logistic and Poisson regression: the posterior of the odds, or the expected count, u at x = z."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+import sympy as sp
+from flint import arb
+
+from derive.calculus.compiled import compiled
+from derive.calculus.definite import total
+from derive.calculus.likelihood import GammaKernel, RowSum
+from derive.calculus.tidy import tidy
+from derive.calculus.transformation import change_variable
+from derive.calculus.work import Step, Work
+from derive.errors import NoAnswer
+from derive.models.counts import Count, count_steps
+from derive.models.declarations import LOGISTIC, POISSON_REGRESSION, RegressionModel
+from derive.models.reduction import (
+    POSITIVE_U,
+    RATE,
+    SHAPE,
+    TAU,
+    THETA,
+    Factor,
+    U,
+    change_to_u,
+    link_of,
+    mixture,
+    new_work,
+)
+from derive.notation.construct import substitute
+from derive.notation.inert import Integral, Product, Sum
+from derive.notation.names import symbol
+from derive.notation.printing import applied
+from derive.notation.reader import Reader
+from derive.notation.statements import Range
+from numeric.balls import ball
+from numeric.latent import Latent
+from numeric.mixtures import logistic_log_odds, tabulated_hump
+
+Groups = Mapping[Fraction, tuple[int, Fraction]]
+X, Y, N, Z, INTERCEPT, SLOPE = map(symbol, ("x", "y", "n", "z", "beta_0", "beta_1"))
+_INDEX, _ROWS = symbol("i"), symbol("r")
+_EACH = {X: symbol("x_i"), Y: symbol("y_i"), N: symbol("n_i")}
+_PROBABILITY = U / (1 + U)
+
+
+@dataclass(frozen=True)
+class _InU:
+    prior: sp.Expr
+    factor: sp.Expr
+    work: Work
+
+
+@cache
+def _derived(model: RegressionModel) -> _InU:
+    likelihood, target, prior = map(
+        Reader().expression, (model.likelihood, model.target, model.prior)
+    )
+    work = new_work(TAU, N, SHAPE, RATE)
+    work.step("A row's likelihood", applied("p", Y), likelihood)
+    work.step("The prior", applied("pi", INTERCEPT, SLOPE), prior, sign="∝")
+    old, prior_in_u = change_to_u(prior, Range(INTERCEPT, -sp.oo, sp.oo), target, work)
+    with work.within(POSITIVE_U):
+        factor = tidy(substitute(likelihood, old), work.facts)
+    work.step("A row's factor", applied("p", Y), factor)
+    return _InU(prior_in_u, factor, work)
+
+
+def logistic_steps() -> list[Step]:
+    found = _derived(LOGISTIC)
+    work = found.work.branch()
+    change = change_variable(found.prior, POSITIVE_U, THETA, _PROBABILITY, work.branch())
+    old = change.branches[0].old
+    work.step(
+        "The prior of the probability",
+        applied("pi", THETA),
+        change.density,
+        define=(THETA, _PROBABILITY),
+        sign="∝",
+    )
+    factor = substitute(found.factor, old)
+    joint = change.density * Product(factor.xreplace(_EACH), (_INDEX, 1, _ROWS))
+    work.step(
+        "The marginal, by numbers",
+        applied("p", THETA),
+        Integral(joint, (SLOPE, -sp.oo, sp.oo)),
+        sign="∝",
+    )
+    with work.within(change.support[0]):
+        flat = tidy(change.density * substitute(factor, {X: Z}), work.facts)
+    work.step("If every x is z, a beta kernel", applied("p", THETA), flat, sign="∝")
+    return [*found.work.steps, *work.steps]
+
+
+def poisson_steps() -> list[Step]:
+    found = _derived(POISSON_REGRESSION)
+    work = found.work.branch()
+    prior, row = (GammaKernel.of(f, U) for f in (found.prior, found.factor))
+
+    def summed(expr: sp.Expr) -> sp.Expr:
+        return Sum(tidy(expr, work.facts).xreplace(_EACH), (_INDEX, 1, _ROWS))
+
+    work.step("The rows make a gamma kernel in u", SHAPE, prior.power + 1 + summed(row.power))
+    work.step("Its rate", RATE, summed(row.rate))
+    mass = total(U ** (SHAPE - 1) * sp.exp(-RATE * U), [POSITIVE_U], work)
+    front = sp.exp(summed(row.log_constant.as_independent(SLOPE)[1]))
+    work.step(
+        "The slope's posterior, over which the rest is mixed",
+        applied("p", SLOPE),
+        front * mass,
+        sign="∝",
+    )
+    return [*found.work.steps, *work.steps, *count_steps()]
+
+
+def _centred(groups: Groups, z: Fraction) -> Groups:
+    """A flat prior does not notice a change of origin or unit, and exact centring loses no digits."""
+    if set(groups) == {z}:
+        return {Fraction(0): groups[z]}
+    if len(groups) < 2:
+        raise NoAnswer(
+            "the posterior is improper: the predictor has one value, so the slope is unknown; "
+            "data at a second value, or --at that same value, would mend it"
+        )
+    spread = max(groups) - min(groups)
+    return {(x - z) / spread: group for x, group in groups.items()}
+
+
+def logistic_posterior(groups: Groups, z: Fraction) -> Latent:
+    with_event = [x for x, (y, _) in groups.items() if y]
+    without = [x for x, (y, n) in groups.items() if y < n]
+    if not (with_event and without):
+        raise NoAnswer(
+            "the posterior is improper: every outcome is the same; one of each would mend it"
+        )
+    centred = _centred(groups, z)
+    if len(groups) > 1 and (max(with_event) <= min(without) or max(without) <= min(with_event)):
+        raise NoAnswer(
+            "the posterior is improper: the predictor separates the two outcomes, so no slope is too "
+            "steep; data in which the outcomes overlap would mend it"
+        )
+    found = _derived(LOGISTIC)
+    factor, facts = (
+        substitute(found.factor, {Z: sp.S.Zero}),
+        found.work.facts.given(POSITIVE_U.conditions()),
+    )
+    # The factor is a gamma kernel over a power of 1 + u a.
+    above = GammaKernel.of(substitute(factor, {N: sp.S.Zero}), U)
+    below = tidy(1 / substitute(factor, {Y: sp.S.Zero, N: sp.S.One}), facts)
+    odds_ratio = compiled(tidy(below.diff(U), facts), (SLOPE, X))
+    rows = [((x, Fraction(y)), 1) for x, (y, _) in centred.items()]
+    constant = RowSum(above.log_constant, SLOPE, (X, Y), rows, {})
+    successes = sum(y for y, _ in groups.values())
+    power = int(above.power.subs(Y, successes) + GammaKernel.of(found.prior, U).power + 1)
+    link = link_of(_PROBABILITY, tidy(1 - _PROBABILITY, facts), rises=True)
+    if len(groups) == 1:
+        trials = int(groups[z][1])
+        return Latent(
+            lambda d: tabulated_hump(lambda v: (power * v).exp() / (1 + v.exp()) ** trials, 0.0, d),
+            link,
+        )
+
+    def parts(slope: arb) -> tuple[arb, list[tuple[arb, int]]]:
+        return constant(slope), [
+            (odds_ratio([slope, ball(x)]), int(n)) for x, (_, n) in centred.items()
+        ]
+
+    return Latent(lambda digits: logistic_log_odds(power, parts, digits), link)
+
+
+def poisson_posterior(groups: Groups, z: Fraction, period: Fraction, count: Count) -> Latent:
+    with_events = {x for x, (y, _) in groups.items() if y}
+    if not with_events:
+        raise NoAnswer("the posterior is improper, as there are no events; one would mend it")
+    centred = _centred(groups, z)
+    if len(groups) > 1 and with_events in ({min(groups)}, {max(groups)}):
+        raise NoAnswer(
+            "the posterior is improper: every event is at one end of the predictor's range, so no "
+            "slope is too steep; an event at another value would mend it"
+        )
+    found = _derived(POISSON_REGRESSION)
+    prior, row = (
+        GammaKernel.of(substitute(f, {Z: sp.S.Zero}), U) for f in (found.prior, found.factor)
+    )
+    rows = [((x, Fraction(y), n), 1) for x, (y, n) in centred.items()]
+    joint = mixture([Factor(prior), Factor(row, (X, Y, N), rows)], SLOPE, {TAU: period})
+    joint.has_nuisance = len(groups) > 1
+    return Latent(joint.log_u, count.link())

@@ -1,0 +1,218 @@
+"""The distribution of a function of a latent variable whose density is tabulated."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+
+from flint import arb
+
+from numeric.balls import Function, Real, ball, bits_for, current_bits, midpoint, working_bits
+from numeric.distribution import IntervalKind, Summary, shape_of
+from numeric.highest_density import level_set
+from numeric.number import GUARD_DIGITS, Number, confirm
+from numeric.roots import increasing_root
+from numeric.tabulation import Tabulation
+
+_EXTRA_DIGITS = 24
+_SPARE_BITS = 48
+_SMALLEST = "1e-999999999999999"
+
+
+@contextmanager
+def spare_precision(digits: int) -> Iterator[None]:
+    """Log-likelihoods are large numbers whose small differences matter."""
+    with working_bits(bits_for(digits) + _SPARE_BITS):
+        yield
+
+
+@dataclass(frozen=True)
+class Link:
+    """A monotone function of the latent v, with its derivative.
+
+    A probability also has its `complement`, which keeps its digits where the value is nearly 1.
+    """
+
+    value: Function
+    slope: Function
+    rises: bool = True
+    complement: Function | None = None
+    ends: tuple[Real, Real] = (0, 1)
+
+    def coordinate(self, v: arb) -> arb:
+        """A variable on the real line that rises with the value."""
+        return v if self.rises else -v
+
+    def branches(self, x: arb) -> Sequence[tuple[arb, int]]:
+        """Each v with that coordinate, and whether the value rises (1) or falls (-1) there."""
+        return [(x, 1) if self.rises else (-x, -1)]
+
+
+@dataclass(frozen=True)
+class PoissonFold(Link):
+    """A value proportional to u^m exp(-u), with v = log u. It rises to u = m, and then falls.
+
+    At the share exp(-m q) of its top, u = -m W(-exp(-1 - q)) on the two real branches of Lambert's W.
+    The coordinate is -log q.
+    """
+
+    m: int = 1
+
+    def top(self) -> arb:
+        return self.value(arb(self.m).log())
+
+    def coordinate(self, v: arb) -> arb:
+        d = v - arb(self.m).log()
+        return -(d.expm1() - d + 1e-20).log()
+
+    def branches(self, x: arb) -> Sequence[tuple[arb, int]]:
+        with working_bits(current_bits() + 2 * min(2000, abs(int(float(x)))) + 16):
+            exponent, top = -1 - (-x).exp(), arb(self.m).log()
+            near, far = ((-exponent.exp()).lambertw(branch) for branch in (0, -1))
+            return [(top + exponent - near, 1), (top + (-far).log(), -1)]
+
+
+class Latent:
+    """`tabulate(digits)` gives the latent variable's density, and `given(digits)` any first moments."""
+
+    def __init__(
+        self,
+        tabulate: Callable[[int], Tabulation],
+        link: Link,
+        given: Callable[[int], list[arb]] = lambda _: [],
+    ) -> None:
+        self._tabulate, self.link, self._given = cache(tabulate), link, given
+        self._known_moments = cache(self._moments)
+
+    def table(self, digits: int) -> Tabulation:
+        with spare_precision(digits):
+            return self._tabulate(digits)
+
+    def moments(self, digits: int) -> list[arb]:
+        """Mean, sd, skewness and kurtosis."""
+        given = self._given(digits)
+        return given if len(given) == 4 else [*given, *self._known_moments(digits)[len(given) :]]
+
+    def summary(self, level: Fraction, kind: IntervalKind, digits: int) -> Summary:
+        moments = [confirmed(lambda d, i=i: self.moments(d)[i], digits) for i in range(4)]  # type: ignore[misc]
+        median = self.quantile(Fraction(1, 2), digits)
+        if kind == "hpd" and (pieces := self._highest_density(level, digits)):
+            return Summary(*moments, median, pieces[0][0], pieces[-1][1], pieces)  # type: ignore[call-arg,arg-type]
+        lower, upper = (p and self.quantile(p, digits) for p in tails_of(level, kind))
+        pieces = () if lower is None or upper is None else ((lower, upper),)
+        return Summary(*moments, median, lower, upper, pieces)  # type: ignore[call-arg,arg-type]
+
+    def quantile(self, p: Fraction, digits: int) -> Number:
+        return confirmed(lambda working: self._value(self._place(p, working), working), digits)
+
+    def curve(self) -> tuple[list[float], list[float]]:
+        """Values over the bulk, and the density there, to plotting accuracy."""
+        digits = 6 + GUARD_DIGITS
+        with spare_precision(digits):
+            marks = [self._place(Fraction(p, 1000), digits) for p in (1, 50, 500, 950, 999)]
+            steps = [arb(i) / 40 for i in range(40)]
+            places = [
+                (marks[j] + (marks[j + 1] - marks[j]) * s).mid() for j in range(4) for s in steps
+            ]
+            heights = [float(self._density(x, digits)) for x in places]
+            return [float(self._value(x, digits)) for x in places], heights
+
+    def _value(self, x: arb, digits: int) -> arb:
+        with spare_precision(digits):
+            if x.is_exact():
+                return self.link.value(self.link.branches(x)[0][0])
+            return self._value(x.lower(), digits).union(self._value(x.upper(), digits))
+
+    def _cdf(self, x: arb, digits: int) -> arb:
+        table = self.table(digits)
+        with spare_precision(digits):
+            return sum(table.tail(v, -slope) for v, slope in self.link.branches(x))
+
+    def _density(self, x: arb, digits: int) -> arb:
+        table = self.table(digits)
+        first, last = table.samples[0][0], table.samples[-1][0]
+        with spare_precision(digits):
+            inside = (v.mid() for v, _ in self.link.branches(x) if first <= v.mid() <= last)
+            return sum(table.density(v) / abs(self.link.slope(v)) for v in inside) / table.mass
+
+    def _mode(self, digits: int) -> arb:
+        return max(self.table(digits).samples, key=lambda pair: pair[1].mid())[0]
+
+    def _place(self, p: Fraction, digits: int) -> arb:
+        samples = self.table(digits).samples
+        step = ((samples[-1][0] - samples[0][0]) / 50).min(1).mid()
+        start = self.link.coordinate(self._mode(digits)).min(arb(5) if self._folds else math.inf)
+        return increasing_root(lambda x: self._cdf(x, digits) - ball(p), start, step, digits, step)
+
+    @property
+    def _folds(self) -> bool:
+        return isinstance(self.link, PoissonFold)
+
+    def _moments(self, digits: int) -> list[arb]:
+        table, link = self.table(digits), self.link
+        with spare_precision(digits):
+            mode = self._mode(digits)
+            flips = link.complement is not None and link.value(mode) > 0.5
+            of = link.complement if flips and link.complement else link.value
+            centre = of(mode).mid()
+
+            def powers(v: arb) -> list[arb]:
+                value = of(v)
+                offset = value - centre
+                square = offset * offset
+                return [value, offset, square, square * offset, square * square]
+
+            mean, *about = (total / table.mass for total in table.integrals(powers))
+            sd, skewness, kurtosis = shape_of(*about)
+            return [1 - mean, sd, -skewness, kurtosis] if flips else [mean, sd, skewness, kurtosis]
+
+    def _highest_density(self, mass: Fraction, digits: int) -> tuple[tuple[Number, Number], ...]:
+        @cache
+        def edges(working: int) -> list[arb]:
+            @cache
+            def log_height(x: Fraction) -> arb:
+                value = self._density(ball(x), working)
+                return value.log() if value > 0 else -(arb(2) ** 1000)
+
+            with spare_precision(working):
+                places = (self.link.coordinate(v) for v, _ in self.table(working).samples[::3])
+                mesh = {midpoint(x) for x in places if abs(x) < 10**6}
+                mesh |= {Fraction(x) for x in range(0, 40, 2) if self._folds}
+                points = [x for x in sorted(mesh) if log_height(x) > -(10**15)]
+                start = log_height(midpoint(self._place(Fraction(1, 2), working)))
+                found = level_set(
+                    points, log_height, lambda x: self._cdf(x, working), mass, start, working
+                )
+                return [
+                    ball(self.link.ends[index > 0]) if x is None else self._value(x, working)
+                    for index, x in enumerate(found)
+                ]
+
+        count = len(edges(digits + GUARD_DIGITS))
+
+        def edge(index: int) -> Number:
+            first = edges(digits + GUARD_DIGITS)
+            return confirmed(
+                lambda d: (edges(d) if len(edges(d)) == count else first)[index], digits
+            )
+
+        return tuple((edge(i), edge(i + 1)) for i in range(0, count, 2))
+
+
+def tails_of(level: Fraction, kind: IntervalKind) -> tuple[Fraction | None, Fraction | None]:
+    """The probabilities below an interval's ends; equal-tailed unless it is one-sided."""
+    one_sided = {"lower": (1 - level, None), "upper": (None, level)}
+    return one_sided.get(kind, ((1 - level) / 2, (1 + level) / 2))
+
+
+def confirmed(compute: Callable[[int], arb], digits: int) -> Number:
+    """A probability such as exp(-10^20) has no printable digits, only a bound."""
+    compute = cache(compute)
+    with working_bits(bits_for(digits + GUARD_DIGITS)):
+        first = compute(digits + GUARD_DIGITS)
+        if not first.is_zero() and abs(first) < arb(10) ** -(10**15):
+            return Number("0", 0, digits, Decimal(_SMALLEST))
+    return confirm(compute, digits, _EXTRA_DIGITS)

@@ -1,0 +1,266 @@
+"""The maximum-entropy density exp(Σ c_j x^j) with given moments, by Newton's method on the dual.
+
+All work is in the standardised variable. The dual, log Z(c) - c·m, is convex. It is minimised in
+float64 and then polished in balls, with Gauss panels cut at the exponent's turning points and at
+fixed drops from its top.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from flint import arb, arb_mat, arb_poly
+from numpy.polynomial import Polynomial, legendre
+from numpy.typing import NDArray
+
+from numeric import gauss
+from numeric.balls import Real, ball, bits_for, current_bits, widen, working_bits
+from numeric.errors import NotConverged, Undefined
+from numeric.latent import Latent, Link
+from numeric.moment_space import require_feasible, shortfall, standardised
+from numeric.tabulation import Tabulation
+
+Floats = NDArray[np.float64]
+_SPARE_BITS = 100
+_FARTHEST = 1e7
+
+
+class NoMaximum(Undefined):
+    """Distributions have these moments, but none of them has the greatest entropy."""
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """Moments from order 0, of (x - centre) / scale."""
+
+    centre: arb
+    scale: arb
+    moments: list[arb]
+    lower: arb
+    upper: arb
+
+    def up_to(self, order: int) -> "_Problem":
+        return _Problem(self.centre, self.scale, self.moments[: order + 1], self.lower, self.upper)
+
+
+class MaxEnt:
+    """`moments()` gives the raw moments from order 1, at the working precision."""
+
+    def __init__(self, moments: Callable[[], Sequence[arb]], lower: Real, upper: Real) -> None:
+        self._moments, self._ends = moments, (lower, upper)
+        self._solution = cache(self._solve)
+        with working_bits(1000):
+            require_feasible(moments(), ball(lower), ball(upper))
+        identity = Link(lambda x: x, lambda _: arb(1), ends=self._ends)
+        self.distribution = Latent(self._tabulate, identity, self._given)
+
+    def coefficients(self, digits: int) -> list[arb]:
+        """Of the log density in x itself, from the constant up."""
+        problem, exponent = self._solution(digits)
+        with working_bits(bits_for(digits) + _SPARE_BITS):
+            y = arb_poly([-problem.centre / problem.scale, 1 / problem.scale])
+            found = (arb_poly(exponent)(y) - problem.scale.log()).coeffs()
+            return found + [arb(0)] * (len(exponent) - len(found))
+
+    def entropy(self, digits: int) -> arb:
+        problem, exponent = self._solution(digits)
+        pairs = zip(exponent, problem.moments, strict=True)
+        return problem.scale.log() - sum(c * m for c, m in pairs)
+
+    def _given(self, digits: int) -> list[arb]:
+        """The mean, sd, skewness and kurtosis, as far as they were set."""
+        problem = self._solution(digits)[0]
+        return [problem.centre, problem.scale, *problem.moments[3:5]][: len(problem.moments) - 1]
+
+    def _solve(self, digits: int) -> tuple[_Problem, list[arb]]:
+        with working_bits(bits_for(digits) + 1000):
+            problem = _Problem(*standardised(self._moments(), *map(ball, self._ends)))
+        with working_bits(bits_for(digits) + _SPARE_BITS):
+            return problem, _exponent(problem, digits + 4)
+
+    def _tabulate(self, digits: int) -> Tabulation:
+        problem, exponent = self._solution(digits)
+        polynomial = arb_poly(exponent)
+        edges = [
+            (problem.centre + problem.scale * y).mid() for y in _edges(exponent, problem, digits)
+        ]
+
+        def density(x: arb) -> arb:
+            return polynomial((x - problem.centre) / problem.scale).exp()
+
+        return Tabulation(density, edges, digits, is_open=False)
+
+
+def _exponent(problem: _Problem, digits: int) -> list[arb]:
+    """On an unbounded range the dual's minimum may lie where the top multiplier is zero.
+
+    That is so if the solution of lower order already has a top moment no greater than the one asked.
+    """
+    order = len(problem.moments) - 1
+    open_sides = [
+        side for side, end in ((-1, problem.lower), (1, problem.upper)) if not end.is_finite()
+    ]
+    below = order - 1 - (len(open_sides) == 2 and order % 2 == 0)
+    simpler = None
+    if open_sides and below >= len(open_sides):
+        try:
+            simpler = _exponent(problem.up_to(below), digits + 4)
+        except NoMaximum:
+            simpler = None
+    if simpler:
+        reached = _integrals(simpler, problem, order, digits + 4, 8)
+        gaps = [(m - r, 1 + abs(m)) for m, r in zip(problem.moments, reached, strict=True)][
+            below + 1 :
+        ]
+        same = [abs(gap) < size * arb(10) ** -digits for gap, size in gaps]
+        if all(same):
+            return simpler + [arb(0)] * (order - below)
+        if all(same[:-1]) and gaps[-1][0] * open_sides[0] ** order > 0:
+            limit = reached[order] if order > 2 else None
+            raise NoMaximum(shortfall(order, len(open_sides), limit))
+    if len(open_sides) == 2 and order % 2:
+        raise NoMaximum(shortfall(order, 2, None))
+    return _polished(_rough(problem), problem, digits)
+
+
+def _cuts(c: Floats, lower: float, upper: float, digits: float) -> list[float]:
+    """Ends of panels on which the exponent is monotone and changes little, where it matters."""
+    exponent = Polynomial(c).trim()
+
+    def roots(polynomial: Polynomial) -> list[float]:
+        found = polynomial.roots() if polynomial.degree() else []
+        return [
+            z.real for z in found if abs(z.imag) <= 1e-7 * (1 + abs(z)) and lower < z.real < upper
+        ]
+
+    turns = [*roots(exponent.deriv()), *(end for end in (lower, upper) if math.isfinite(end))]
+    top = max(map(exponent, turns))
+    # A far bump with hardly any mass can still carry a high moment.
+    reach = max([10.0, *(abs(x) for x in turns if exponent(x) > top - 1000)])
+    depth = 2.31 * digits + 10 + 2 * len(c) * math.log(reach)
+    drops = [1.0, 4.0, *np.arange(12.0, depth, 16.0), depth]
+    cuts = [x for x in turns if exponent(x) > top - depth]
+    cuts += [x for drop in drops for x in roots(exponent - top + drop)]
+    cuts += [x for x in (-4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 4.0) if min(cuts) < x < max(cuts)]
+    return sorted(set(cuts))
+
+
+def _edges(exponent: Sequence[arb], problem: _Problem, digits: int) -> list[arb]:
+    ends = {float(end): end for end in (problem.lower, problem.upper)}
+    cuts = _cuts(np.array([float(c) for c in exponent]), *ends, digits)
+    return [ends.get(cut, arb(cut)) for cut in cuts]
+
+
+def _rough(problem: _Problem) -> Floats:
+    """An unbounded range is cut short, and widened until the density has died away inside it."""
+    moments = np.array([float(m) for m in problem.moments])
+    order, lower, upper = len(moments) - 1, float(problem.lower), float(problem.upper)
+    c, reach = np.zeros(order + 1), 4.0
+    c[2:3] = -0.5
+    while reach < _FARTHEST:
+        try:
+            require_feasible(
+                problem.moments[1:], problem.lower.max(-reach), problem.upper.min(reach)
+            )
+            break
+        except Undefined:
+            reach *= 1.5
+    reach *= 2
+    while reach < _FARTHEST:
+        low, high = max(lower, -reach), min(upper, reach)
+        c = _newton(c, moments, low, high)
+        exponent = Polynomial(c).trim()
+        rising = [
+            not math.isfinite(end) and exponent.coef[-1] * side ** exponent.degree() >= 0
+            for side, end in ((-1, lower), (1, upper))
+        ]
+        if not any(rising):
+            cuts = _cuts(c, lower, upper, 0)
+            if low <= cuts[0] and cuts[-1] <= high:
+                return c
+        reach *= 1.3
+        # Keep the newly opened stretch from starting above the old edge.
+        for old, new in ((low, max(lower, -reach)), (high, min(upper, reach))):
+            exponent = Polynomial(c)
+            ceiling = max(exponent(old) - order * math.log(1.3), -200.0) if old != new else math.inf
+            if exponent(new) > ceiling:
+                c[-1] -= (exponent(new) - ceiling) / new**order
+    raise NotConverged("the maximum-entropy density has part of its mass too far out to follow")
+
+
+def _newton(c: Floats, moments: Floats, lower: float, upper: float) -> Floats:
+    nodes, weights = legendre.leggauss(24)
+
+    def dual(c: Floats) -> tuple[float, Floats, Floats]:
+        cuts = np.array(_cuts(c, lower, upper, 14))
+        half = np.diff(cuts)[:, None] / 2
+        x = (cuts[:-1, None] + half * (1 + nodes)).ravel()
+        exponent = Polynomial(c)(x)
+        if not len(x):
+            return math.inf, x, x
+        mass = (half * weights).ravel() * np.exp(exponent - exponent.max())
+        return exponent.max() + math.log(mass.sum()) - c @ moments, x, mass / mass.sum()
+
+    value, x, mass = dual(c)
+    for _ in range(1000):
+        powers = np.vander(x, len(c), increasing=True)
+        # The Hessian is RᵀR; forming it would square the condition number.
+        root = np.linalg.qr(powers * np.sqrt(mass)[:, None], mode="r")
+        half_step = np.linalg.solve(root.T, moments - mass @ powers)
+        step, decrement = np.linalg.solve(root, half_step), half_step @ half_step
+        for share in 0.5 ** np.arange(50):
+            trial = dual(c + share * step)
+            if trial[0] <= value - 1e-4 * share * decrement + 1e-13:
+                break
+        else:
+            break
+        c, (value, x, mass) = c + share * step, trial
+        if decrement < 1e-17 or share * decrement < 1e-19:
+            break
+    c[0] -= value + c @ moments
+    return c
+
+
+def _integrals(
+    exponent: Sequence[arb], problem: _Problem, highest: int, digits: int, spare: int
+) -> list[arb]:
+    polynomial, totals = arb_poly(list(exponent)), [arb(0)] * (highest + 1)
+    rule = gauss.rule(2 * (digits // 3) + 14 + spare, current_bits())
+    for low, high in pairwise(_edges(exponent, problem, digits)):
+        middle, half = (low + high) / 2, (high - low) / 2
+        for node, weight in rule:
+            x = middle + half * node
+            term = polynomial(x).exp() * weight * half
+            for power in range(highest + 1):
+                totals[power] += term
+                term *= x
+    return totals
+
+
+def _polished(start: Floats, problem: _Problem, digits: int) -> list[arb]:
+    """The last step is taken with a finer rule, so that its size covers both sources of error."""
+    size = len(start)
+    is_even = all(m.is_zero() for m in problem.moments[1::2]) and (
+        float(problem.lower) == -float(problem.upper)
+        and (not problem.upper.is_finite() or (problem.lower + problem.upper).contains(0))
+    )
+    free = range(0, size, 2 if is_even else 1)
+    c = [arb(float(start[j]) if j in free else 0) for j in range(size)]
+    spare, is_close = 0, False
+    for _ in range(40):
+        sums = _integrals(c, problem, 2 * size - 2, digits, spare)
+        hessian = arb_mat([[sums[i + j] for j in free] for i in free])
+        residual = arb_mat([[problem.moments[i] - sums[i]] for i in free])
+        steps = dict(zip(free, hessian.solve(residual, nonstop=True).entries(), strict=True))
+        if not all(step.is_finite() for step in steps.values()):
+            break
+        c = [(c[j] + steps.get(j, 0)).mid() for j in range(size)]
+        error = max((abs(steps[j]) * sums[2 * j].sqrt()).mid() for j in free)
+        if is_close and error < arb(10) ** -digits:
+            return [widen(c[j], 4 * steps[j]) if j in free else c[j] for j in range(size)]
+        if is_close := bool(error < arb(10) ** -(0.6 * digits)):
+            spare += 8
+    raise NotConverged("the maximum-entropy multipliers did not settle")

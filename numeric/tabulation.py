@@ -1,0 +1,135 @@
+"""A costly density as Chebyshev interpolants on panels, which give its tails and moments cheaply."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+from flint import arb, arb_mat, fmpq
+
+from numeric.balls import Function, current_bits, widen
+from numeric.errors import NotConverged
+
+Weights = Callable[[arb], Sequence[arb]]
+_MOST_PANELS = 600
+
+
+@lru_cache(maxsize=16)
+def _chebyshev(order: int, _bits: int) -> tuple[list[arb], arb_mat]:
+    """Rising nodes on (-1, 1), and the matrix that turns values there into coefficients."""
+    angles = [fmpq(2 * j + 1, 2 * order) for j in reversed(range(order))]
+    rows = [
+        [arb.cos_pi_fmpq(k * a) * (2 if k else 1) / order for a in angles] for k in range(order)
+    ]
+    return [arb.cos_pi_fmpq(a) for a in angles], arb_mat(rows)
+
+
+class _Panel:
+    def __init__(self, low: arb, high: arb, density: Function, order: int) -> None:
+        self.low, self.high = low, high
+        self.middle, self.half = (low + high) / 2, (high - low) / 2
+        nodes, self._transform = _chebyshev(order, current_bits())
+        self.nodes = [(self.middle + self.half * node).mid() for node in nodes]
+        self.values = [density(v) for v in self.nodes]
+        self.coefficients = (self._transform * arb_mat([[p] for p in self.values])).entries()
+        self.mass = self._integral(self.coefficients)
+
+    def _integral(self, c: Sequence[arb]) -> tuple[arb, arb]:
+        """With the error that the last coefficients suggest."""
+        value = sum(c[k] * 2 / (1 - k * k) for k in range(0, len(c), 2)) * self.half
+        return value, (sum(abs(last.mid()) for last in c[-3:]) * 2 * self.half).mid()
+
+    def integrals(self, weights: Weights | None) -> list[tuple[arb, arb]]:
+        if weights is None:
+            return [self.mass]
+        rows = [[p * w for w in weights(v)] for v, p in zip(self.nodes, self.values, strict=True)]
+        columns = (self._transform * arb_mat(rows)).transpose().tolist()
+        return [self._integral(column) for column in columns]
+
+    def below(self, v: arb) -> arb:
+        """The mass from the panel's start to v."""
+        c = [2 * self.coefficients[0], *self.coefficients[1:], arb(0), arb(0)]
+        angle = ((v - self.middle) / self.half).mid().max(-1).min(1).mid().acos()
+        terms = (
+            (c[k - 1] - c[k + 1]) / (2 * k) * ((k * angle).cos() - (-1) ** k)
+            for k in range(1, len(c) - 1)
+        )
+        return widen(sum(terms) * self.half, self.mass[1] + 2 * v.rad() * max(self.values))
+
+
+class Tabulation:
+    """`edges` must resolve where the mass is. With `is_open`, panels are added beyond them."""
+
+    def __init__(self, density: Function, edges: Sequence[arb], digits: int, is_open: bool) -> None:
+        self.density, self._is_open = density, is_open
+        self._order, self._tolerance = max(32, 8 * (digits // 6)), arb(10) ** -digits
+        self._panels = [self._panel(low, high) for low, high in pairwise(edges)]
+        (self.mass,) = self.integrals(None)
+
+    def _panel(self, low: arb, high: arb) -> _Panel:
+        return _Panel(low, high, self.density, self._order)
+
+    @property
+    def samples(self) -> list[tuple[arb, arb]]:
+        return [pair for p in self._panels for pair in zip(p.nodes, p.values, strict=True)]
+
+    def integrals(self, weights: Weights | None) -> list[arb]:
+        """Of the density times each weight, each accurate relative to its own size."""
+        panels = self._panels
+        parts = {panel: panel.integrals(weights) for panel in panels}
+        while len(panels) < _MOST_PANELS:
+            columns = list(zip(*(parts[panel] for panel in panels), strict=True))
+            if not all(value.is_finite() for column in columns for value, _ in column):
+                raise NotConverged("the density could not be evaluated everywhere")
+            allowed = [
+                sum(abs(value) * self._tolerance + 10 * value.rad() for value, _ in column).upper()
+                for column in columns
+            ]
+            finer = self._extended(panels, weights, allowed) if self._is_open else panels
+            if len(finer) == len(panels):
+                finer = []
+                for panel in panels:
+                    errors = (error for _, error in parts[panel])
+                    is_rough = any(e > a for e, a in zip(errors, allowed, strict=True))
+                    cuts = pairwise([panel.low, panel.middle.mid(), panel.high])
+                    finer += [self._panel(*cut) for cut in cuts] if is_rough else [panel]
+            if len(finer) == len(panels):
+                self._panels = panels
+                return [
+                    widen(sum(v for v, _ in column), sum(e for _, e in column) + beyond / 10)
+                    for column, beyond in zip(columns, allowed, strict=True)
+                ]
+            panels = finer
+            parts |= {panel: panel.integrals(weights) for panel in panels if panel not in parts}
+        raise NotConverged("the density is too rough, or its tails too long, to tabulate")
+
+    def _extended(
+        self, panels: list[_Panel], weights: Weights | None, allowed: Sequence[arb]
+    ) -> list[_Panel]:
+        """One more panel at each end where an integrand is not yet negligible and falling."""
+
+        def goes_on(panel: _Panel, outer: int, inner: int) -> bool:
+            last, before = (
+                [abs(panel.values[i] * w) for w in (weights(panel.nodes[i]) if weights else [1])]
+                for i in (outer, inner)
+            )
+            span = panels[-1].high - panels[0].low
+            return any(
+                a > b or a * span > limit / 10
+                for a, b, limit in zip(last, before, allowed, strict=True)
+            )
+
+        first, last = panels[0], panels[-1]
+        before = [((first.low - 4 * first.half).mid(), first.low)] * goes_on(first, 0, 2)
+        after = [(last.high, (last.high + 4 * last.half).mid())] * goes_on(last, -1, -3)
+        return [*(self._panel(*p) for p in before), *panels, *(self._panel(*p) for p in after)]
+
+    def tail(self, v: arb, side: int) -> arb:
+        """The probability below (side -1) or above (side +1) v."""
+        total = arb(0, (self.mass * self._tolerance / 10).upper())
+        for panel in self._panels:
+            mass = widen(*panel.mass)
+            if panel.low < v.mid() < panel.high:
+                total += panel.below(v) if side < 0 else mass - panel.below(v)
+            elif (panel.middle < v.mid()) == (side < 0):
+                total += mass
+        return total / self.mass
