@@ -76,15 +76,19 @@ class PoissonFold(Link):
 
 
 class Latent:
-    """`tabulate(digits)` gives the latent variable's density, and `given(digits)` any first moments."""
+    """`tabulate(digits)` gives the latent variable's density.
+
+    `given` gives any first moments that are known, and `centre` any centre of symmetry.
+    """
 
     def __init__(
         self,
         tabulate: Callable[[int], Tabulation],
         link: Link,
         given: Callable[[int], list[arb]] = lambda _: [],
+        centre: Callable[[int], arb | None] = lambda _: None,
     ) -> None:
-        self._tabulate, self.link, self._given = cache(tabulate), link, given
+        self._tabulate, self.link, self._given, self._centre = cache(tabulate), link, given, centre
         self._known_moments = cache(self._moments)
 
     def table(self, digits: int) -> Tabulation:
@@ -94,7 +98,8 @@ class Latent:
     def moments(self, digits: int) -> list[arb]:
         """Mean, sd, skewness and kurtosis."""
         given = self._given(digits)
-        return given if len(given) == 4 else [*given, *self._known_moments(digits)[len(given) :]]
+        found = given if len(given) == 4 else [*given, *self._known_moments(digits)[len(given) :]]
+        return found if self._centre(digits) is None else [*found[:2], arb(0), found[3]]
 
     def summary(self, level: Fraction, kind: IntervalKind, digits: int) -> Summary:
         moments = [confirmed(lambda d, i=i: self.moments(d)[i], digits) for i in range(4)]  # type: ignore[misc]
@@ -106,6 +111,8 @@ class Latent:
         return Summary(*moments, median, lower, upper, pieces)  # type: ignore[call-arg,arg-type]
 
     def quantile(self, p: Fraction, digits: int) -> Number:
+        if 2 * p == 1 and self._centre(digits + GUARD_DIGITS) is not None:
+            return confirmed(self._centre, digits)
         return confirmed(lambda working: self._value(self._place(p, working), working), digits)
 
     def curve(self) -> tuple[list[float], list[float]]:

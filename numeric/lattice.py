@@ -4,6 +4,7 @@ For a smooth hump the rule's error falls exponentially as the step is halved. It
 floats, so that a caller who integrates many such functions can cache what they share.
 """
 
+import math
 from collections.abc import Callable
 
 from flint import arb
@@ -18,21 +19,22 @@ _HOPELESS = -1e13
 
 def summit(height: LogHeight, centre: float = 0.0, step: float = 0.5) -> tuple[float, float]:
     """The node nearest the top, and a step over which the height falls by about one at most."""
-    climbing, may_widen = 0, True
+    may_widen = True
     for _ in range(3000):
         top = height(centre)
-        left, right = (float((top - height(centre + side * step)).mid()) for side in (-1, 1))
-        if min(left, right) < 0:
-            centre += step if right < left else -step
-            climbing += 1
-            if climbing > 2:
-                step *= 2
-                centre = round(centre / step) * step
-        elif not max(left, right) <= 1:
-            if top < _HOPELESS and top + max(left, right) < _HOPELESS:
-                return centre, step
-            step, climbing, may_widen = step / 2, 0, False
-        elif max(left, right) < 0.2 and may_widen and not top < _HOPELESS:
+        left, right = (top - height(centre + side * step) for side in (-1, 1))
+        if left < 0 or right < 0:
+            side = 1 if right < 0 else -1
+            centre += side * step
+            # A longer stride keeps to the coarser lattice, and is taken only if it still climbs.
+            ahead = (math.floor(side * centre / (2 * step)) + 1) * 2 * step * side
+            if height(ahead) > height(centre):
+                centre, step = ahead, 2 * step
+        elif top < _HOPELESS and (left + right).abs_lower() < -top / 4:
+            return centre, step
+        elif not (left < 1 and right < 1):
+            step, may_widen = step / 2, False
+        elif left < 0.2 and right < 0.2 and may_widen:
             step *= 2
             centre = round(centre / step) * step
         else:

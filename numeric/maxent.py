@@ -42,6 +42,13 @@ class _Problem:
     lower: arb
     upper: arb
 
+    @property
+    def is_even(self) -> bool:
+        ends = self.lower, self.upper
+        mirrored = sum(ends).contains(0) and all(end.is_finite() for end in ends)
+        whole_line = not any(end.is_finite() for end in ends)
+        return (mirrored or whole_line) and all(m.is_zero() for m in self.moments[1::2])
+
     def up_to(self, order: int) -> "_Problem":
         return _Problem(self.centre, self.scale, self.moments[: order + 1], self.lower, self.upper)
 
@@ -55,7 +62,7 @@ class MaxEnt:
         with working_bits(1000):
             require_feasible(moments(), ball(lower), ball(upper))
         identity = Link(lambda x: x, lambda _: arb(1), ends=self._ends)
-        self.distribution = Latent(self._tabulate, identity, self._given)
+        self.distribution = Latent(self._tabulate, identity, self._given, self._centre)
 
     def coefficients(self, digits: int) -> list[arb]:
         """Of the log density in x itself, from the constant up."""
@@ -69,6 +76,10 @@ class MaxEnt:
         problem, exponent = self._solution(digits)
         pairs = zip(exponent, problem.moments, strict=True)
         return problem.scale.log() - sum(c * m for c, m in pairs)
+
+    def _centre(self, digits: int) -> arb | None:
+        problem = self._solution(digits)[0]
+        return problem.centre if problem.is_even else None
 
     def _given(self, digits: int) -> list[arb]:
         """The mean, sd, skewness and kurtosis, as far as they were set."""
@@ -108,7 +119,7 @@ def _exponent(problem: _Problem, digits: int) -> list[arb]:
     if open_sides and below >= len(open_sides):
         try:
             simpler = _exponent(problem.up_to(below), digits + 4)
-        except NoMaximum:
+        except (NoMaximum, NotConverged):
             simpler = None
     if simpler:
         reached = _integrals(simpler, problem, order, digits + 4, 8)
@@ -159,6 +170,9 @@ def _rough(problem: _Problem) -> Floats:
     moments = np.array([float(m) for m in problem.moments])
     order, lower, upper = len(moments) - 1, float(problem.lower), float(problem.upper)
     c, reach = np.zeros(order + 1), 4.0
+    if order == 1 and math.isinf(lower) != math.isinf(upper):
+        end = upper if math.isinf(lower) else lower
+        return np.array([-1 - math.log(abs(end)), 1 / end])
     c[2:3] = -0.5
     while reach < _FARTHEST:
         try:
@@ -243,11 +257,7 @@ def _integrals(
 def _polished(start: Floats, problem: _Problem, digits: int) -> list[arb]:
     """The last step is taken with a finer rule, so that its size covers both sources of error."""
     size = len(start)
-    is_even = all(m.is_zero() for m in problem.moments[1::2]) and (
-        float(problem.lower) == -float(problem.upper)
-        and (not problem.upper.is_finite() or (problem.lower + problem.upper).contains(0))
-    )
-    free = range(0, size, 2 if is_even else 1)
+    free = range(0, size, 2 if problem.is_even else 1)
     c = [arb(float(start[j]) if j in free else 0) for j in range(size)]
     spare, is_close = 0, False
     for _ in range(40):

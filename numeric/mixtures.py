@@ -32,7 +32,7 @@ def _marginal(
     def density(v: arb) -> arb:
         height = joint(v)
         # Neighbouring v have neighbouring peaks, but a far one may have led the search astray.
-        found = summit(height, *max(last[0], start, key=lambda place: height(place[0]).mid()))
+        found = summit(height, *(last[0] if height(last[0][0]) > height(start[0]) else start))
         last[0] = found
         return hump_integral(height, found, digits)
 

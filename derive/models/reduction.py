@@ -16,7 +16,7 @@ from derive.calculus.transformation import change_variable
 from derive.calculus.work import Budget, Work
 from derive.notation.names import symbol
 from derive.notation.statements import Condition, Range
-from numeric.balls import Function
+from numeric.balls import Function, current_bits, working_bits
 from numeric.latent import Link
 from numeric.mixtures import GammaMixture
 
@@ -89,9 +89,10 @@ def mixture(
     rates = [RowSum(f.kernel.rate, s, f.columns, f.rows, constants) for f in factors]
 
     def parts(place: arb) -> tuple[arb, arb]:
-        value = place.exp() if in_logs else place
-        return sum(part(value) for part in logs) + place * int(in_logs), sum(
-            part(value) for part in rates
-        )
+        # Far out, the sums are huge and their differences are not.
+        with working_bits(current_bits() + 256 * min(8, int(abs(float(place)) / 40)) * in_logs):
+            value = place.exp() if in_logs else place
+            constant = sum(part(value) for part in logs) + place * int(in_logs)
+            return constant, sum(part(value) for part in rates)
 
     return GammaMixture(shape, parts, nuisance is not None)

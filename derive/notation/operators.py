@@ -272,7 +272,8 @@ def _derivative(parser: Parser, position: int) -> Node | None:
         by += [variable, parser.script() if parser.accept("^") else Node("number", position, "1")]
     parser.expect("}")
     parser.integrals = integrals
-    if total is None and len(by) == 2 and by[1].text != "1":
+    is_variance = total is None and len(by) == 2 and by[1].text == "2" and parser.typeset
+    if total is None and len(by) == 2 and by[1].text != "1" and not is_variance:
         reason = "a derivative must be with respect to a single symbol, not its power"
         raise ReadError(reason, parser.source, by[0].position)
     if body is None and parser.sees("(", "[", r"\{"):
@@ -282,6 +283,13 @@ def _derivative(parser: Parser, position: int) -> Node | None:
         is_close = not (parser.token.gap or parser.sees("*"))
         if goes_on and parser.doubts.choose(position, is_close, *readings):
             parser.index, body = start, None
+    if is_variance:
+        # By the chain rule, d/dσ² is d/dσ over 2σ.
+        first = [by[0], Node("number", position, "1")]
+        slope = _differentiated_first(position, body or _operand(parser), first)
+        return Node(
+            "divide", position, args=(slope, Node("multiply", position, args=(by[1], by[0])))
+        )
     return _differentiated_first(position, body or _operand(parser), by)
 
 

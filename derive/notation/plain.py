@@ -104,8 +104,11 @@ class PlainPrinter:
     def fraction(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
         if not below:
             return self.product(above)
-        under = self.product(below)
-        return f"{self.product(above)}/{self.bracket(under) if len(below) > 1 else under}"
+        under, over = self.product(below), self.product(above)
+        if above and isinstance(above[-1], sp.Product):
+            # A product sign would otherwise seem to govern the divisor too.
+            over = self.bracket(over)
+        return f"{over}/{self.bracket(under) if len(below) > 1 else under}"
 
     def tight(self, expr: sp.Expr) -> str:
         """As a base or an exponent."""

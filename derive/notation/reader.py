@@ -184,7 +184,10 @@ def conditions_of(node: Node, meaning: Meaning, others: Iterable[sp.Expr] = ()) 
         operands = [subject, *meaning.values(node.args[1:])]
         for sign, (left, right) in zip(node.text.split(), pairwise(operands), strict=True):
             if sign not in ("<", "<=", ">", ">=", "!="):
-                raise meaning.error("an assumption is an inequality; give a value with --at", node)
+                raise meaning.error(
+                    "an assumption is an inequality, not an equation; values go in --at, where it exists",
+                    node,
+                )
             found += _compared(left, sign, right)
     return found
 

@@ -40,6 +40,7 @@ class CallInterpreter(Interpreter):
             return False
         if name.text in self._bare or (name.text in ("pi", "e") and arguments[0].kind == "add"):
             is_known = 1 in self.letters.get(name.text, {}) and name.text not in self._stated
+            is_known = is_known and not self.choices.pick(("bare", name.text), 2)
             return not is_known and not (
                 self._candidates(node) and not self.choices.pick(("product", name.text), 2)
             )
@@ -54,6 +55,8 @@ class CallInterpreter(Interpreter):
             customary.SUBSCRIPTED if name.args else customary.PLAIN
         )
         compound = arguments[0].kind not in ("name", "number") and super().is_product(node)
+        if compound and usual and not self.choices.pick(("usual", name.text), 2):
+            return False
         if compound and not called and (usual or not self.claim.standalone) and name.text.isupper():
             self.doubts.append(f"{name.text} may be a function")
         return compound and not called

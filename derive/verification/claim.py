@@ -64,6 +64,8 @@ class Law:
     arguments: tuple[Node, ...]
     line: int
     sure: bool = True
+    roles: tuple[tuple[str, str], ...] = ()
+    """Arguments, with what the text calls them: rate, scale, variance."""
 
 
 @dataclass(frozen=True)

@@ -86,12 +86,12 @@ class _Context:
             self._section, self._hints = display.section, {}
         renamed = [(at, name, True) for at, name in prose.introduced_symbols(display.before)]
         formulas = [(at, text, False) for at, text in prose.positioned_formulas(display.before)]
-        for _, text, is_name in sorted(renamed + formulas):
+        for at, text, is_name in sorted(renamed + formulas):
             if is_name:
                 self._doubt(text.lstrip("\\"))
                 continue
             for clauses in _clauses_in([text]):
-                self._learn(clauses, display.line, inline=True)
+                self._learn(clauses, display.line, prose.roles(display.before[at:]), inline=True)
         self._hint(
             c
             for f in _clauses_in(prose.described_as_formulas(display.before))
@@ -131,7 +131,7 @@ class _Context:
             seconds=seconds,
         )
         if len(clauses.chains) == 1:
-            self._learn(replace(clauses, settings=[]), display.line)
+            self._learn(replace(clauses, settings=[]), display.line, prose.roles(rest))
         return claim
 
     def _hint(self, conditions: Iterable[Node]) -> None:
@@ -145,12 +145,19 @@ class _Context:
             for spelling, dated in self._known[key].items():
                 self._known[key][spelling] = replace(dated, item=replace(dated.item, sure=False))
 
-    def _learn(self, clauses: Clauses, line: int, inline: bool = False) -> None:
+    def _learn(
+        self,
+        clauses: Clauses,
+        line: int,
+        roles: tuple[tuple[str, str], ...] = (),
+        inline: bool = False,
+    ) -> None:
         self._hint(clauses.conditions)
         for chain in (*clauses.chains, *clauses.settings):
             if not chain.signs:
                 continue
             for item in _laws(chain, line) or _definitions(chain, clauses, line):
+                item = replace(item, roles=roles) if isinstance(item, Law) else item
                 name = item.variable if isinstance(item, Law) else item.name
                 spelling = f"~{item.given}" if isinstance(item, Law) else item.head.spelling()
                 entries = self._known.setdefault(name, {})

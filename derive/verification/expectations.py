@@ -127,6 +127,12 @@ class RandomInterpreter(OperatorInterpreter):
         forms = parametrisations(law.name, len(law.arguments))
         squared = law.arguments[-1].kind == "power" and forms[0].parameters[-1].endswith("variance")
         forms = forms[:1] if squared else forms
+        for name, role in law.roles:
+            places = [i for i, a in enumerate(law.arguments) if a.text == name or not name]
+            fitting = [f for f in forms if any(role in f.parameters[i] for i in places)]
+            if places and not fitting and role in ("mean", "dispersion"):
+                self.doubts.append(f"{law.name} is not known in terms of its {role}")
+            forms = fitting or forms
         form = forms[self.choices.pick(("parametrisation", law.name), len(forms))]
         self.notes.append(f"with {law.variable} ~ {law.name}({', '.join(form.parameters)})")
         mixed = any(

@@ -20,6 +20,7 @@ from derive.verification.link import Case, Link
 from derive.verification.values import value_at
 
 _CALCULUS = ("integral", "sum", "product", "limit", "derivative", "determinant", "evaluated")
+_WEIGHTS = ("w", "p", "q", "pi", "omega")
 CONSTANT_LETTERS = ("c", "C", "A", "K", "Z", "kappa")
 
 
@@ -37,8 +38,14 @@ def reason_to_spare(claim: Claim, link: Link, sides: tuple[Side, Side], is_first
     )
     if reason := _unusual_letter(sides, (left | right) - stated):
         return reason
+    if changed := prose.CHANGED.search(claim.lead):
+        return f"it fails in general, but the text narrows the case ('{changed[0]}')"
+    if tied := [b for b in case.data if b not in stated and (b in _WEIGHTS or "bar" in b)]:
+        return f"the {tied[0]} may be tied to one another, as weights and group means are"
     if link.relation == r"\propto" or not (left or right):
         return ""
+    if not left and case.right.as_coeff_Mul()[1].is_Symbol and not right & stated:
+        return f"{min(right)} may be a unit"
     if (left | right) <= (stated if claim.standalone else claim.put_as_identity):
         return ""
     nodes = [parsed(side) for side in sides]
@@ -49,6 +56,9 @@ def reason_to_spare(claim: Claim, link: Link, sides: tuple[Side, Side], is_first
     if computes[1] and not computes[0]:
         left, right, nodes = right, left, nodes[::-1]
     new, lost = right - left, left - right
+    is_score = case.right == 0 and any(n and n.kind in ("derivative", "add") for n in nodes[:1])
+    if is_score and left - stated and (case.data or any(computes)) and link.relation == "=":
+        return "it reads as an equation to be solved, not as an identity"
     if claim.standalone and not claim.clauses.implies:
         related = bool(new - stated) and (any(computes) or bool(lost) or bool(case.data))
         return _related(new - stated) if related else ""

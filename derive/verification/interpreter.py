@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import sympy as sp
 
-from derive.notation.construct import power
+from derive.notation.construct import call, power
 from derive.notation.meaning import Meaning
 from derive.notation.names import GREEK, symbol
 from derive.notation.parser import Doubts
@@ -26,6 +26,7 @@ from derive.verification.heads import (
 from derive.verification.readings import Choices, Opaque
 
 _MOST_EXPANSIONS = 100
+_CALCULUS = ("integral", "derivative", "limit", "infinity")
 _EXTREMES = ("argmax", "argmin", "sup", "inf", "limsup", "liminf")
 _LEVEL = re.compile(r"0?\.9+(75|5|9)")
 
@@ -43,7 +44,7 @@ class Interpreter(Meaning):
         self.doubts: list[str] = []
         self.needs: list[Condition] = []
         self.data: dict[str, set[sp.Symbol]] = defaultdict(set)
-        self.by_example = False
+        self.proviso = ""
         self.antiderivative: sp.Symbol | None = None
         self.rounded: dict[sp.Symbol, Decimal] | None = None
         """If set, each printed decimal that may have been rounded is read as a symbol, listed here."""
@@ -117,6 +118,13 @@ class Interpreter(Meaning):
     def _multiply(self, node: Node) -> sp.Expr:
         if any(arg.kind == "dots" for arg in node.args):
             return self.value(without_dots(node))
+        first, second = node.args[0], node.args[-1]
+        if first.kind == "number" and len(node.args) == 2 and "." not in first.text:
+            numerals = second.kind == "divide" and all(n.kind == "number" for n in second.args)
+            if numerals and self.source[second.position :].startswith((r"\frac", r"\tfrac")):
+                self.doubts.append("it may hold a mixed number")
+        if second.text == "e" and re.search(r"\de[-+]?\d", self.source):
+            self.doubts.append("e may mark a power of ten")
         return super()._multiply(node)
 
     def _whole(self, node: Node) -> sp.Expr:
@@ -140,6 +148,10 @@ class Interpreter(Meaning):
             self.doubts.append("T may mark a transpose")
         with self._exactly():
             raised = self.value(exponent)
+        is_choice = base.kind == "name" and stem(base.text) == "C" and len(base.args) == 1
+        if is_choice and (order := self.choices.pick("choose", 3)) < 2:
+            self.doubts.append("C may not be a binomial coefficient")
+            return call(sp.binomial, *[self.value(base.args[0]), raised][:: 1 - 2 * order])
         if base.kind == "apply" and self.is_product(base):
             name, inner = self.values(base.args)
             return name * power(inner, raised)
@@ -166,7 +178,8 @@ class Interpreter(Meaning):
             if is_named and definition.bodies and definition not in self._expanding:
                 by_default = self.choices.pick("definitions", 2) if definition.sure else 0
                 if by_default != self.choices.pick(("definition", name), 2):
-                    self.by_example |= not definition.sure and definition.is_example
+                    if not definition.sure and definition.is_example:
+                        self.proviso = "for a value that the text gives in passing"
                     return self.expanded(definition)
         if (
             name in customary.CONSTANTS
@@ -175,6 +188,13 @@ class Interpreter(Meaning):
         ):
             self.notes.append("with γ as Euler's constant")
             return customary.CONSTANTS[name]
+        if name == "pi" and self._pi_is_a_probability():
+            self.notes.append("with π as a probability")
+            return symbol(name)
+        is_open = name == "q" and "p" in self._bare and name not in self._stated
+        if is_open and not self._is_defined(name) and self.choices.pick("complement", 2):
+            self.notes.append("with q = 1 - p")
+            return 1 - self._name(Node("name", node.position, "p"))
         word = stem(name)
         if (
             len(word) > 1
@@ -184,6 +204,28 @@ class Interpreter(Meaning):
         ):
             self.doubts.append(f"{word} may be an operator")
         return super()._name(node)
+
+    def _pi_is_a_probability(self) -> bool:
+        ranges = (*self.claim.hints, *self.claim.clauses.conditions)
+        if any(n.text == r"\in" and n.args[0].text == "pi" for n in ranges if n.args):
+            return True
+        sums = (part for node in self._nodes for part in node.walk() if part.kind == "add")
+        terms = [[n.text for term in part.args for n in term.walk()] for part in sums]
+        return ["1", "", "pi"] in terms and not self.choices.pick("pi", 2)
+
+    def _call(self, node: Node) -> sp.Expr:
+        if node.text == "rf" and self.choices.pick("falling", 2):
+            self.notes.append("with a falling factorial")
+            start, count = self.values(node.args)
+            return sp.RisingFactorial(start - count + 1, count, evaluate=False)
+        is_plain = not any(p.kind in _CALCULUS for n in self._nodes for p in n.walk())
+        if node.text == "log" and len(node.args) == 1 and is_plain and r"\log" in self.source:
+            base = (0, 2, 10)[self.choices.pick("base", 3)]
+            if base:
+                self.proviso = f"for logarithms to base {base}"
+                self.doubts.append("the base of its logarithms is not plain")
+                return super()._call(node) / sp.log(base)
+        return super()._call(node)
 
     def _indexed(self, node: Node) -> sp.Expr | None:
         """A member of a defined sequence, or of a data set."""

@@ -14,9 +14,9 @@ from derive.verification.comparison import Comparison, Quantity, Trial
 from derive.verification.domains import Domain
 from derive.verification.link import Case, Link
 from derive.verification.proof import Attempt, attempt_proof
-from derive.verification.repair import repair
+from derive.verification.repair import repair, small_edits
 from derive.verification.search import Search, Tally
-from derive.verification.values import Value
+from derive.verification.values import Value, value_at
 from derive.written import Maths
 from numeric import Number, NumericError
 from numeric.balls import working_bits
@@ -57,7 +57,7 @@ class _Test:
     """One domain, tried symbolically and then numerically."""
 
     def __init__(self, case: Case, relation: str, domain: Domain, deadline: float) -> None:
-        self.case, self.relation = case, relation
+        self.case, self.relation, self._deadline = case, relation, deadline
         self.attempt: Attempt = attempt_proof(case, relation, domain.facts)
         conventions = [c for c in self.attempt.assumed if c.expr.free_symbols & domain.guessed]
         self.uncovered = [c for c in self.attempt.assumed if c not in conventions]
@@ -99,6 +99,23 @@ class _Test:
         )
         return Finding("confirmed", f"holds {how}{where}", self.assumptions)
 
+    def _edited(self, trial: Trial) -> Maths | None:
+        """A small edit of the right side that mends this point, and then passes the whole test."""
+        case = self.case
+        if self.relation != "=" or case.sizes or case.rounded or not case.symbols:
+            return None
+        if any(x.is_Dummy for x in case.symbols):
+            return None
+        stop = min(self._deadline - 2, time.monotonic() + 1.5)
+        for edit in small_edits(case.right, case.symbols):
+            if time.monotonic() > stop:
+                break
+            if trial.left.meets(value_at(edit, trial.point, 12, {})):
+                test = _Test(replace(case, right=edit), "=", self.domain, stop + 1)
+                if not test.tally.failure and test.tally.is_complete and test.passes():
+                    return maths(edit)
+        return None
+
     def refutation(self, trial: Trial) -> Finding:
         trial = self.search.simplest(trial)
         reason = (
@@ -122,6 +139,7 @@ class _Test:
             None
             if self.attempt.proved or trial.result != "fails"
             else repair(self.case, self.attempt, self.domain.facts, self.relation)
+            or self._edited(trial)
         )
         return Finding("refuted", reason, self.assumptions, counterexample, mended)
 

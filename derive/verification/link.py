@@ -8,6 +8,7 @@ from itertools import product
 
 import sympy as sp
 
+from derive.calculus import linear
 from derive.calculus.facts import Facts
 from derive.notation.construct import substitute
 from derive.notation.names import stand_in, symbol
@@ -62,8 +63,8 @@ class Link:
     notes: tuple[str, ...]
     doubts: tuple[str, ...]
     """Reasons why a failure under this reading would not show the formula wrong."""
-    by_example: bool
-    """Whether it puts in a value that the text gave only in passing."""
+    proviso: str
+    """What it takes for granted that is too doubtful for a pass to count."""
     can_refute: bool = True
     """If not, the search ends at the first sign of failure."""
 
@@ -71,8 +72,17 @@ class Link:
 def stated_conditions(claim: Claim) -> list[Condition]:
     source = claim.clauses.chains[0].sides[0].source
     own = opened_up([*claim.stated, *conditions_from(claim.clauses.conditions, source)])
+    own += [Condition("real", x) for x in _bounded_above_only([*claim.stated, *claim.inherited])]
     mentioned = set().union(*(condition.expr.free_symbols for condition in own))
     return own + opened_up(c for c in claim.inherited if not c.expr.free_symbols <= mentioned)
+
+
+def _bounded_above_only(assumed: Sequence[Condition]) -> list[sp.Symbol]:
+    """An assumed x < 1 lets x be negative. The same words beside a formula often do not."""
+    rows = Facts().given(assumed).rows
+    alone = {x for c in assumed if len(c.expr.free_symbols) == 1 for x in c.expr.free_symbols}
+    ends = {x: linear.bounds(rows, x) for x in sorted(alone, key=str)}
+    return [x for x, (lower, upper) in ends.items() if lower is None and upper is not None]
 
 
 def read_link(claim: Claim, choices: Choices, relation: str, sides: Sides) -> Link:
@@ -96,7 +106,11 @@ def _with_sizes(
 ) -> Link:
     cases: list[Case] = []
     first = None
-    for sizes in _size_choices(symbols, stated):
+    choices_of_size = _size_choices(symbols, stated)
+    if relation[0] in "<>" and len(symbols) == 1:
+        # An inequality may fail only for more data.
+        choices_of_size[2:] = sorted(choices_of_size[2:], key=lambda s: 12 not in s.values())
+    for sizes in choices_of_size:
         interpreter = RandomInterpreter(claim, choices, sizes)
         interpreter.in_proportion = relation == r"\propto"
         try:
@@ -114,7 +128,7 @@ def _with_sizes(
         tuple(cases),
         tuple(dict.fromkeys(first.notes)),
         tuple(dict.fromkeys(first.doubts)),
-        first.by_example,
+        first.proviso,
     )
 
 

@@ -21,6 +21,7 @@ from derive.verification.proportion import variable_options
 from derive.verification.readings import Choices, Opaque, each_reading
 
 _COMPARABLE = {"=", "<", ">", "<=", ">=", "!=", r"\approx", r"\propto"}
+_ARITHMETIC = ("number", "add", "negate", "multiply", "divide")
 _LARGEST_IN_DOUBT = 400
 _LARGEST_NESTED = 60
 PASSES = ("proved", "confirmed")
@@ -55,12 +56,10 @@ def over_readings(
             opaque.append(Finding("undecided", str(error), untested=True))
             continue
         finding = replace(finding, reason=", ".join([finding.reason, *link.notes]))
-        if finding.verdict in PASSES and not link.by_example:
+        if finding.verdict in PASSES and not link.proviso:
             return finding
         if finding.verdict in PASSES:
-            open_.append(
-                Finding("undecided", "it holds for a value that the text gives in passing")
-            )
+            open_.append(Finding("undecided", f"it holds only {link.proviso}"))
         elif reason:
             spared.append(Finding("undecided", reason, untested=True))
         else:
@@ -113,9 +112,22 @@ def check_link(
             read, decide, lambda link: reason_to_spare(claim, link, sides, is_first), deadline
         )
 
-    return _with_rounding(
-        attempt, relation, any(numbers), any(_has_decimals(side) for side in sides)
-    )
+    finding = _with_rounding(attempt, relation, any(numbers), any(map(_has_decimals, sides)))
+    habit = _arithmetic_habit(sides, finding) if relation == "=" else ""
+    return Finding("undecided", habit) if habit else finding
+
+
+def _arithmetic_habit(sides: tuple[Side, Side], finding: Finding) -> str:
+    """A loose way of writing arithmetic that would explain a refutation."""
+    example = finding.counterexample
+    if not (example and example.left and example.right) or example.at:
+        return ""
+    left, right, last = example.left, example.right, sides[1].parse()
+    if last.kind == "percent" and abs(left - 100 * right) < abs(right):
+        return "it holds if the left side is already a percentage"
+    plain = all(n.kind in _ARITHMETIC for n in sides[0].parse().walk()) and last.kind == "number"
+    is_rounded = last.text.isdecimal() and right >= 10 and 2 * abs(left - right) <= 1
+    return "it holds when rounded to a whole number" if plain and is_rounded else ""
 
 
 def _with_rounding(

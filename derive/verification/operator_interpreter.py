@@ -1,5 +1,7 @@
 """Integrals, sums, derivatives and limits in a claim. Sums over data are written out."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from derive.notation.construct import substitute
@@ -12,6 +14,7 @@ from derive.verification.heads import (
 )
 from derive.verification.readings import Opaque
 
+_OFTEN_PARAMETERS = ("p", "q", "pi")
 _MOST_TERMS = 200
 _SIZES = ("n", "N", "m", "r", "k", "K", "T")
 _IMPLIED_RANGES = [(-sp.oo, sp.oo), (sp.S.Zero, sp.oo), (sp.S.Zero, sp.S.One)]
@@ -117,7 +120,7 @@ class OperatorInterpreter(CallInterpreter):
         self._fixed = outer | {x.name: x for x in variables}
         self._bound += [x.name for x in variables]
         try:
-            result = self.value(node.args[0])
+            result = self.value(self._with_arguments(node.args[0]))
         finally:
             self._fixed = outer
             del self._bound[depth:]
@@ -128,6 +131,18 @@ class OperatorInterpreter(CallInterpreter):
                 raise NeedsSizes(order.free_symbols)
             result = self._differentiated(result, x, order)
         return substitute(result, {x: outer[x.name] for x in variables if x.name in outer})
+
+    def _with_arguments(self, node: Node) -> Node:
+        """Under a derivative, ℓ is short for the ℓ(θ) that was defined."""
+        if node.kind == "name" and node.text not in self._fixed:
+            known = [d.head for d in self.claim.definitions if d.name == node.text]
+            calls = [h for h in known if h.kind == "apply" and any(map(h.mentions, self._bound))]
+            if calls and len(calls) == len(known) and node.text not in _OFTEN_PARAMETERS:
+                self._bare = self._bare - {node.text}
+                return calls[-1]
+        if node.kind == "call":
+            return replace(node, args=tuple(map(self._with_arguments, node.args)))
+        return node
 
     def _limit(self, node: Node) -> sp.Expr:
         body, variable, target = node.args

@@ -12,9 +12,9 @@ from derive.calculus import linear
 from derive.calculus.facts import Facts
 from derive.calculus.sampling import Sample, holds_at, linked_symbols
 
-Style = Literal["typical", "round", "wide", "extreme"]
+Style = Literal["typical", "round", "wide", "extreme", "long"]
 _ROUND = [Fraction(n) for n in ("1", "2", "3", "1/2", "1/4", "0", "-1", "-2", "3/2", "3/4", "5")]
-_DECADES = {"typical": 0.5, "round": 0.5, "wide": 1.4, "extreme": 4.0}
+_DECADES = {"typical": 0.5, "round": 0.5, "wide": 1.4, "extreme": 4.0, "long": 0.5}
 _TRIES = 40
 
 
@@ -71,6 +71,7 @@ def _draw(
         step = Fraction(
             generator.randint(1, 9) if style in ("typical", "round") else int(min(size, 30) * 2)
         )
+        step = Fraction(int(10 ** generator.uniform(2.5, 4.8))) if style == "long" else step
         lower, upper = (
             (None if lower is None else Fraction(math.ceil(lower))),
             (None if upper is None else Fraction(math.floor(upper))),

@@ -30,11 +30,17 @@ PREMISE = re.compile(
     r"equilibrium|steady|special case|(when|if|given that|assuming)(?!\s*\$[^$=]*\$))\b",
     re.IGNORECASE,
 )
+CHANGED = re.compile(
+    r"\b(special case|binary|indicator|truncat\w+|approximat\w+|in parallel|in series|sum to (one|unity|1))\b",
+    re.IGNORECASE,
+)
+_ROLE = r"(rate|scale|shape|mean|variance|precision|standard deviation|dispersion)"
+_VALUE = r"(?:\$\s*\\?([A-Za-z]+|[\d.]*\d)\s*\$|\b([\d.]*\d)\b(?!\s*/))"
 DENSITY = re.compile(
     r"densit|\bp\.?d\.?f\b|\bp\.?m\.?f\b|mass function|probability function", re.IGNORECASE
 )
 NOT_NORMALISED = re.compile(
-    r"un-?normali|unscaled|kernel|likelihood|improper|proportional|up to a|cumulative|"
+    r"un-?normali|sub-?densit|defective|unscaled|kernel|likelihood|improper|proportional|up to a|cumulative|"
     r"distribution function|survival|hazard|spectral|flat|non-?informative|uninformative|Jeffreys",
     re.IGNORECASE,
 )
@@ -77,6 +83,19 @@ def vague_restriction(lead: str, rest: str) -> str:
 def introduced_symbols(text: str) -> list[tuple[int, str]]:
     """Where a symbol gets a new meaning in words, as in "let $f$ be"."""
     return [(match.start(), match[1]) for match in _INTRODUCED.finditer(text)]
+
+
+def roles(text: str) -> tuple[tuple[str, str], ...]:
+    """What the first sentence calls a distribution's parameters: ("beta", "rate")."""
+    sentence = _SENTENCE_END.split(text[:400])[0]
+    named = re.findall(rf"{_ROLE}(?: parameter)? {_VALUE}", sentence)
+    described = re.findall(rf"{_VALUE} (?:is|being) (?:the|a|its) {_ROLE}", sentence)
+    counted = re.findall(r"(?:number of|counts? the|counting) (trials|failures)", sentence)[:1]
+    return (
+        *((a or b, role) for role, a, b in named),
+        *((a or b, role) for a, b, role in described),
+        *(("", f"counting {what}") for what in counted),
+    )
 
 
 def positioned_formulas(text: str) -> list[tuple[int, str]]:

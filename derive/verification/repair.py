@@ -1,5 +1,7 @@
 """What the right side of a wrong equation should have been, where the engine can tell."""
 
+from collections.abc import Iterator
+
 import sympy as sp
 
 from derive.calculus.facts import Facts
@@ -19,8 +21,27 @@ def repair(case: Case, attempt: Attempt, facts: Facts, relation: str) -> Maths |
     if left.has(*OPERATORS) or case.right.has(*OPERATORS) or size(left) > 200:
         return None
     simplest = tidy(left, facts)
+    if simplest.is_Rational and simplest.q > 10_000:
+        return None
     ratio = tidy(simplest / case.right, facts) if case.right != 0 else sp.nan
     if ratio.is_Rational and ratio != 0:
         return maths(min(ratio * case.right, simplest, key=size))
     is_news = attempt.left.closed is not None or size(simplest) <= size(case.right) + 4
     return maths(simplest) if is_news else None
+
+
+def small_edits(expr: sp.Expr, symbols: set[sp.Symbol]) -> Iterator[sp.Expr]:
+    """A missing factor; or anywhere inside, a sign, one more or less, or another symbol."""
+    ordered = sorted(symbols, key=str)
+    factors = [*ordered, sp.Integer(2), sp.pi]
+    yield from (expr * factor**n for factor in factors for n in (1, -1))
+    yield from _edits_inside(expr, ordered)
+
+
+def _edits_inside(expr: sp.Expr, symbols: list[sp.Symbol]) -> Iterator[sp.Expr]:
+    yield from (-expr, expr + 1, expr - 1)
+    yield from (x for x in symbols if expr.is_Symbol and x != expr)
+    is_operator = isinstance(expr, OPERATORS)
+    for index, part in enumerate(expr.args[:1] if is_operator else expr.args):
+        for edit in _edits_inside(part, symbols) if isinstance(part, sp.Expr) else ():
+            yield expr.func(*expr.args[:index], edit, *expr.args[index + 1 :])

@@ -22,6 +22,7 @@ from derive.verification.points import Style, points
 _TYPICAL: list[Style] = ["typical"]
 _ROUND: list[Style] = ["round"]
 _WIDE: list[Style] = ["wide"]
+_LONG: list[Style] = ["long"]
 _EXTREME: list[Style] = ["extreme"]
 _OPPOSITE: dict[str, Literal["positive", "nonnegative"]] = {
     "positive": "nonnegative",
@@ -70,6 +71,12 @@ class Search:
         )
 
     def _styles(self, proved: bool) -> list[Style]:
+        """An inequality in a whole number may fail only when that is large."""
+        counts = any(map(self._domain.facts.is_integer, self._symbols))
+        is_bound = self._comparison.relation[0] in "<>" and counts and not proved
+        return self._usual_styles(proved) + _LONG * 6 * is_bound
+
+    def _usual_styles(self, proved: bool) -> list[Style]:
         if proved:
             return _TYPICAL * 3 + _ROUND * 12
         if not self._comparison.is_cheap:

@@ -112,3 +112,32 @@ def test_the_latex_report_compiles(paper, tmp_path):
     paper.save(tmp_path / "report.tex", standalone=True)
     command = ["pdflatex", "-halt-on-error", "report.tex"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True, check=False).returncode == 0
+
+
+def test_the_words_fix_a_parametrisation_and_a_function_may_drop_its_argument(tmp_path):
+    (path := tmp_path / "a.md").write_text(
+        r"""Let $W \sim \mathrm{Gamma}(\alpha, \beta)$, where $\beta$ is the rate. Then
+        $$ E[W] = \alpha/\beta $$ $$ \mathrm{Var}(W) = \alpha\beta^2 $$
+        $$ \ell(\theta) = r\log\theta + y\log(1-\theta) $$
+        $$ \frac{\partial\ell}{\partial\theta} = \frac r\theta + \frac{y}{1-\theta} $$"""
+    )
+    verdicts = [claim.verdict for claim in derive.verify(path).claims]
+    assert verdicts == ["proved", "refuted", "definition", "refuted"]
+
+
+def test_loose_habits_are_not_called_wrong():
+    habits = [
+        r"\frac{1}{0.002} = 500\,\mathrm{h}",
+        r"\frac{30}{120}\times 100 = 25\%",
+        r"\frac{1000}{7} = 143",
+        r"10^{-3} = 1e-3",
+        r"\frac{7}{2} = 3\frac12",
+        r"\log 1000 = 3",
+        r"\frac n\lambda - \sum_{i=1}^n x_i = 0",
+    ]
+    assert {claim.verdict for claim in derive.verify(latex=habits).claims} == {"undecided"}
+
+
+def test_a_small_edit_repairs_what_has_no_closed_form():
+    formula = r"\int_0^1 x^a e^{x^3}dx = \sum_{k=0}^\infty \frac{1}{k!(3k+a)}"
+    assert "a + 3*k + 1" in derive.verify(latex=formula, timeout=30).claims[0].repair.text
