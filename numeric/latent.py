@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
+from typing import Protocol
 
 from flint import arb
 
@@ -75,6 +76,14 @@ class PoissonFold(Link):
             return [(top + exponent - near, 1), (top + (-far).log(), -1)]
 
 
+class Posterior(Protocol):
+    def moments(self, digits: int) -> list[arb]: ...
+
+    def summary(self, level: Fraction, kind: IntervalKind, digits: int) -> Summary: ...
+
+    def curve(self) -> tuple[list[float], list[float]]: ...
+
+
 class Latent:
     """`tabulate(digits)` gives the latent variable's density.
 
@@ -102,13 +111,17 @@ class Latent:
         return found if self._centre(digits) is None else [*found[:2], arb(0), found[3]]
 
     def summary(self, level: Fraction, kind: IntervalKind, digits: int) -> Summary:
-        moments = [confirmed(lambda d, i=i: self.moments(d)[i], digits) for i in range(4)]  # type: ignore[misc]
-        median = self.quantile(Fraction(1, 2), digits)
+        def moment(index: int, working: int) -> arb:
+            return self.moments(working)[index]
+
+        mean, sd, skewness, kurtosis = (confirmed(partial(moment, i), digits) for i in range(4))
+        centre = partial(
+            Summary, mean, sd, skewness, kurtosis, self.quantile(Fraction(1, 2), digits)
+        )
         if kind == "hpd" and (pieces := self._highest_density(level, digits)):
-            return Summary(*moments, median, pieces[0][0], pieces[-1][1], pieces)  # type: ignore[call-arg,arg-type]
-        lower, upper = (p and self.quantile(p, digits) for p in tails_of(level, kind))
-        pieces = () if lower is None or upper is None else ((lower, upper),)
-        return Summary(*moments, median, lower, upper, pieces)  # type: ignore[call-arg,arg-type]
+            return centre(pieces[0][0], pieces[-1][1], pieces)
+        lower, upper = (self.quantile(p, digits) if p else None for p in tails_of(level, kind))
+        return centre(lower, upper)
 
     def quantile(self, p: Fraction, digits: int) -> Number:
         if 2 * p == 1 and self._centre(digits + GUARD_DIGITS) is not None:

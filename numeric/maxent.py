@@ -45,7 +45,7 @@ class _Problem:
     @property
     def is_even(self) -> bool:
         ends = self.lower, self.upper
-        mirrored = sum(ends).contains(0) and all(end.is_finite() for end in ends)
+        mirrored = (self.lower + self.upper).contains(0) and all(end.is_finite() for end in ends)
         whole_line = not any(end.is_finite() for end in ends)
         return (mirrored or whole_line) and all(m.is_zero() for m in self.moments[1::2])
 
@@ -142,7 +142,7 @@ def _cuts(c: Floats, lower: float, upper: float, digits: float) -> list[float]:
     exponent = Polynomial(c).trim()
 
     def roots(polynomial: Polynomial) -> list[float]:
-        found = polynomial.roots() if polynomial.degree() else []
+        found = list(map(complex, polynomial.roots())) if polynomial.degree() else []
         return [
             z.real for z in found if abs(z.imag) <= 1e-7 * (1 + abs(z)) and lower < z.real < upper
         ]
@@ -161,7 +161,7 @@ def _cuts(c: Floats, lower: float, upper: float, digits: float) -> list[float]:
 
 def _edges(exponent: Sequence[arb], problem: _Problem, digits: int) -> list[arb]:
     ends = {float(end): end for end in (problem.lower, problem.upper)}
-    cuts = _cuts(np.array([float(c) for c in exponent]), *ends, digits)
+    cuts = _cuts(np.array([float(c) for c in exponent]), min(ends), max(ends), digits)
     return [ends.get(cut, arb(cut)) for cut in cuts]
 
 
@@ -222,7 +222,7 @@ def _newton(c: Floats, moments: Floats, lower: float, upper: float) -> Floats:
     for _ in range(1000):
         powers = np.vander(x, len(c), increasing=True)
         # The Hessian is RᵀR; forming it would square the condition number.
-        root = np.linalg.qr(powers * np.sqrt(mass)[:, None], mode="r")
+        root = np.linalg.qr(powers * np.sqrt(mass)[:, None]).R
         half_step = np.linalg.solve(root.T, moments - mass @ powers)
         step, decrement = np.linalg.solve(root, half_step), half_step @ half_step
         for share in 0.5 ** np.arange(50):

@@ -81,7 +81,7 @@ class Tabulation:
             if not all(value.is_finite() for column in columns for value, _ in column):
                 raise NotConverged("the density could not be evaluated everywhere")
             allowed = [
-                sum(abs(value) * self._tolerance + 10 * value.rad() for value, _ in column).upper()
+                arb(sum(abs(v) * self._tolerance + 10 * v.rad() for v, _ in column)).upper()
                 for column in columns
             ]
             finer = self._extended(panels, weights, allowed) if self._is_open else panels

@@ -1,16 +1,23 @@
 """`events`."""
 
+from dataclasses import replace
+from functools import partial
+
 from derive.commands.boundary import public
 from derive.commands.inputs import count_asked, life_model, positive, shown, whole
 from derive.commands.probability import Probability, check_method, probability_result
 from derive.commands.request import Request, Value
 from derive.commands.summaries import Credibility
-from derive.data.records import Layout, read_events
+from derive.data.records import Layout, read_events, read_life
 from derive.data.sheet import Source
 from derive.errors import InputError
-from derive.models.counts import exponential_events
+from derive.models.counts import Count, exponential_events
 from derive.models.declarations import LIFE_MODELS
+from derive.models.life_posterior import LifePosterior
+from derive.models.weibull_mixture import mixture_mean
+from numeric import NumericError
 from numeric.distribution import IntervalKind
+from numeric.latent import confirmed
 
 
 @public
@@ -53,7 +60,22 @@ def events(
         raise InputError("give either a file, or both --events and --exposure")
     what = f"{count} in {shown(span)}"
     if declared != LIFE_MODELS["exponential"]:
-        raise InputError("events has exponential waiting times only")
+        if declared != LIFE_MODELS["weibull"] or file is None:
+            raise InputError(
+                "events takes --model exponential, or --model weibull with a file of life data"
+            )
+        lives = read_life(file, layout)
+        posterior = LifePosterior(declared, lives, span, guessed)
+        # SciPy is slow to import, and only this route needs it.
+        from derive.models.weibull_events import weibull_events
+
+        found = weibull_events(posterior, count, digits)
+        result = probability_result(found, what, lives.description, credibility, digits, method)
+        return (
+            _with_mixture(result, posterior, count, digits)
+            if method == "maxent" and count.m
+            else result
+        )
     if events is None or exposure is None:
         seen, total, data = read_events(file, layout)
     else:
@@ -62,3 +84,15 @@ def events(
     latent = exponential_events(seen, total, guessed, span, count)
     data += f", in an exposure of {shown(total)}"
     return probability_result(latent, what, data, credibility, digits, method)
+
+
+def _with_mixture(
+    result: Probability, posterior: LifePosterior, count: Count, digits: int
+) -> Probability:
+    try:
+        mean = confirmed(partial(mixture_mean, posterior.mixture, count), digits)
+    except NumericError as error:
+        return replace(
+            result, notes=(f"the paper's mixture has no fit at some shapes of its grid ({error})",)
+        )
+    return replace(result, mixture_mean=mean)

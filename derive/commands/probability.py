@@ -1,9 +1,10 @@
 """The posterior of a probability, exactly and by the paper's approximations."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from flint import arb
 
@@ -12,8 +13,8 @@ from derive.errors import InputError
 from derive.report.document import Block, Curve, Document, Panel, Paragraph, Table
 from derive.report.result import Result
 from numeric import Number, Summary
-from numeric.balls import ball
-from numeric.latent import Latent, tails_of
+from numeric.balls import ball, bits_for, widen, working_bits
+from numeric.latent import Posterior, tails_of
 from numeric.maxent import MaxEnt
 from numeric.moment_space import raw_moments
 from numeric.number import confirm
@@ -37,6 +38,8 @@ class Probability(Result):
     _title: str
     _credibility: Credibility
     _draw: Callable[[], Sequence[Panel]]
+    mixture_mean: Number | None = field(default=None, kw_only=True)
+    """For Weibull events, the mean by the paper's weighted mixture of MaxEnt fits."""
 
     def _errors(self, found: Mapping[str, object]) -> dict[str, Number | None]:
         """Differences of the printed values, to two digits."""
@@ -56,7 +59,7 @@ class Probability(Result):
                 "error": self._errors(summary_dict(self.summary)),
                 "skewness_corrected": dict(self.skewness_corrected),
             }
-        return found
+        return found | ({} if self.mixture_mean is None else {"mixture_mean": self.mixture_mean})
 
     def _blocks(self) -> list[Block]:
         if not (self.exact and self.skewness_corrected):
@@ -70,7 +73,14 @@ class Probability(Result):
                 [name, *(v if isinstance(v := found[k], Number) else None for k in _PLACES)]
             )
             rows.append([f"{name} minus exact", *self._errors(found).values()])
-        return [Table("The approximations against the exact answer", ["method", *_PLACES], rows)]
+        table = Table("The approximations against the exact answer", ["method", *_PLACES], rows)
+        if self.mixture_mean is None:
+            return [table]
+        words = "The paper's weighted mixture of fits to the waiting times has the mean "
+        return [
+            table,
+            Paragraph([words, self.mixture_mean, "; the exact one is ", self.exact.mean, "."]),
+        ]
 
     def _document(self) -> Document:
         read = Paragraph([f"Data: {self.data}."])
@@ -83,7 +93,7 @@ class Probability(Result):
 
 
 def density_panel(
-    label: str, curves: Mapping[str, Latent], y_label: str = "posterior density"
+    label: str, curves: Mapping[str, Posterior], y_label: str = "posterior density"
 ) -> Panel:
     drawn = [
         Curve(name, *latent.curve(), style="dashed" if index else "area")
@@ -98,7 +108,7 @@ def check_method(method: str) -> None:
 
 
 def probability_result(
-    latent: Latent,
+    latent: Posterior,
     what: str,
     data: str,
     credibility: Credibility,
@@ -110,25 +120,45 @@ def probability_result(
     if method == "exact":
         draw = partial(_drawn, what, {"exact": latent})
         return Probability(exact, data, None, None, title, credibility, draw)
-    moments = [value.mid() for value in latent.moments(digits + _SPARE_DIGITS)]
-    fit = MaxEnt(lambda: raw_moments(*moments), 0, 1).distribution
+    moments = latent.moments(digits + _SPARE_DIGITS)
+    # A second fit, to moments moved by their errors, shows which digits those errors reach.
+    fit, other = (
+        MaxEnt(partial(_moved, moments, by), 0, 1).distribution for by in ((0,) * 4, (1, -1, 1, -1))
+    )
     low, high = tails_of(level, kind)
     corrected = {
-        key: p and confirm(partial(_cornish_fisher, latent, p), digits, _SPARE_DIGITS)
+        key: confirm(partial(_cornish_fisher, latent, p), digits, _SPARE_DIGITS) if p else None
         for key, p in zip(_PLACES, (low, Fraction(1, 2), high), strict=True)
     }
     draw = partial(_drawn, what, {"exact": latent, "MaxEnt": fit})
     title += ", by four-moment MaxEnt"
-    return Probability(
-        fit.summary(level, kind, digits), data, exact, corrected, title, credibility, draw
-    )  # type: ignore[arg-type]
+    first, second = (f.summary(level, kind, digits + 4) for f in (fit, other))
+    summary = _common(first, second, digits)
+    return Probability(summary, data, exact, corrected, title, credibility, draw)
 
 
-def _drawn(what: str, curves: Mapping[str, Latent]) -> list[Panel]:
+def _moved(moments: Sequence[arb], by: Sequence[int]) -> list[arb]:
+    return raw_moments(*((m.mid() + n * m.rad()).mid() for m, n in zip(moments, by, strict=True)))
+
+
+def _common(one: Any, other: Any, digits: int) -> Any:
+    """A summary, or a part of one, to the digits that two versions of it share."""
+    if isinstance(one, Summary):
+        return Summary(*_common(tuple(vars(one).values()), tuple(vars(other).values()), digits))
+    if isinstance(one, tuple):
+        return tuple(_common(a, b, digits) for a, b in zip(one, other, strict=False))
+    if one is None or (one == other and one in (0, 1)):
+        return one and Number.from_fraction(Fraction(one), digits)
+    with working_bits(bits_for(digits + 20)):
+        error = abs(ball(one)) * arb(10) ** (1 - one.digits) + abs(ball(one) - ball(other))
+        return Number.from_ball(widen(ball(one), error), digits)
+
+
+def _drawn(what: str, curves: Mapping[str, Posterior]) -> list[Panel]:
     return [density_panel(f"probability of {what}", curves)]
 
 
-def _cornish_fisher(latent: Latent, p: Fraction, digits: int) -> arb:
+def _cornish_fisher(latent: Posterior, p: Fraction, digits: int) -> arb:
     mean, sd, skewness, _ = latent.moments(digits)
     z = ball(2 * p - 1).erfinv() * arb(2).sqrt()
     return mean + sd * (z + skewness * (z * z - 1) / 6)

@@ -86,7 +86,11 @@ def _life(sheet: Sheet, layout: Layout) -> LifeData:
     count = _named(sheet, layout.count, _COUNT, "--count-column")
     status, failed = _failures(sheet, layout, {time, count})
     times = numbers(sheet, time, "nonnegative", layout.decimal)
-    counts = [1] * len(times) if count is None else numbers(sheet, count, "whole", layout.decimal)
+    counts = (
+        [Fraction(1)] * len(times)
+        if count is None
+        else numbers(sheet, count, "whole", layout.decimal)
+    )
     failures, survivors = Counter[Fraction](), Counter[Fraction]()
     for (row, _), t, has_failed, n in zip(sheet.rows, times, failed, counts, strict=True):
         if has_failed and t == 0:

@@ -1,6 +1,6 @@
 """The probability of a number of events, as a function of the number u that is expected."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal
 
@@ -49,9 +49,8 @@ class Count:
         if self.kind == "at most" or self.m == 0:
             return link_of(at_most, more_than, rises=False)
         link = link_of(exactly, 1 - exactly, rises=True)
-        parts = {field.name: getattr(link, field.name) for field in fields(link)}
-        top = PoissonFold(**parts, m=self.m).top
-        return PoissonFold(**parts | {"ends": (0, top)}, m=self.m)
+        fold = PoissonFold(link.value, link.slope, m=self.m)
+        return replace(fold, ends=(0, fold.top))
 
 
 def _probabilities() -> list[sp.Expr]:
@@ -89,7 +88,7 @@ def exponential_events(
     """Exponential waiting times enter only through their number and their sum."""
     if not events and not guess:
         raise NoAnswer(
-            "the posterior is improper, as there are no events; a guessed waiting time (--guess) would mend it"
+            "the posterior is improper, as there are no events; a guess (--guess) would mend it"
         )
     events, exposure = events + bool(guess), exposure + (guess or 0)
     mixture = derive_life(LIFE_MODELS["exponential"]).posterior(

@@ -51,6 +51,7 @@ def _draw_panel(axes: Axes, panel: Panel, with_legend: bool) -> None:
             axes.fill_between(curve.x, curve.y, color=colour, alpha=0.15, linewidth=0)
     axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label), title=_label(panel.title))
     axes.set_yscale("log" if panel.log_y else "linear")
+    axes.locator_params(axis="x", nbins=5)
     axes.spines[["top", "right"]].set_visible(False)
     if with_legend and 1 < len(panel.curves) <= 12:
         axes.legend(frameon=False)

@@ -31,7 +31,8 @@ PREMISE = re.compile(
     re.IGNORECASE,
 )
 CHANGED = re.compile(
-    r"\b(special case|binary|indicator|truncat\w+|approximat\w+|in parallel|in series|sum to (one|unity|1))\b",
+    r"\b(special case|binary|indicator|truncat\w+|approximat\w+|in parallel|in series|"
+    r"sum to (one|unity|1))\b",
     re.IGNORECASE,
 )
 _ROLE = r"(rate|scale|shape|mean|variance|precision|standard deviation|dispersion)"

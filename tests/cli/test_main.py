@@ -10,6 +10,7 @@ import pytest
 import derive
 from derive.cli.commands import COMMANDS
 from derive.cli.main import main
+from tests.support import ROOT
 
 
 @pytest.fixture
@@ -25,7 +26,9 @@ def run(capsys, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("example", [e for command in COMMANDS.values() for e in command.examples])
 def test_every_example_in_the_help_runs(example, run):
-    status, out, err = run(example.removeprefix("derive "))
+    status, out, err = run(
+        example.removeprefix("derive ").replace("docs/", f"{ROOT.as_posix()}/docs/")
+    )
     assert (status, err) == (0, "")
     assert out.count("\n") >= 5
 

@@ -37,13 +37,18 @@ def test_exponential_to_30_digits():
 def test_weibull_to_30_digits():
     def weighted(k, extra):
         total = sum(mpmath.mpf(t) ** k for t, _ in SMALL)
-        return k * mpmath.mpf(120) ** k / (total + extra * mpmath.mpf(4) ** k) ** 3
+        return (
+            1e100
+            * k**10
+            * mpmath.mpf(120) ** (4 * k)
+            / (4 * total + extra * mpmath.mpf(4) ** k) ** 12
+        )
 
-    cuts = [0, 1, 2, 4, 8, 16, 40, 100, 200]
+    cuts = [0, 1, 2, 3, 4, 6, 10, 20, 50]
     with mpmath.workdps(45):
         survives, mass = (mpmath.quad(lambda k, e=e: weighted(k, e), cuts) for e in (1, 0))
     assert_digits(
-        derive.life(SMALL, model="weibull", time=4, digits=30).summary.mean, survives / mass, 30
+        derive.life(SMALL * 4, model="weibull", time=4, digits=30).summary.mean, survives / mass, 30
     )
 
 

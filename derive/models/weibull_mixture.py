@@ -1,0 +1,81 @@
+"""Van Erp's route for Weibull events: MaxEnt fits to sums of waiting times, weighted over a grid."""
+
+from functools import cache, partial
+
+import sympy as sp
+from flint import arb
+
+from derive.calculus.compiled import ball_at
+from derive.calculus.moments import Moments
+from derive.models.counts import Count
+from derive.models.declarations import LIFE_MODELS
+from derive.models.life import T
+from derive.models.reduction import new_work
+from derive.notation.construct import substitute
+from derive.notation.names import symbol
+from derive.notation.reader import Reader
+from derive.notation.statements import Range
+from numeric.balls import ball
+from numeric.latent import Latent, Link, spare_precision
+from numeric.maxent import MaxEnt
+from numeric.mixtures import GammaMixture
+from numeric.moment_space import raw_moments
+
+_K, _COPIES = symbol("k"), symbol("n")
+_CELLS = 12
+_REACH = 6
+
+
+@cache
+def _moments_of_sum() -> list[sp.Expr]:
+    """The mean, sd, skewness and kurtosis of n waiting times, in units of the scale."""
+    model = LIFE_MODELS["weibull"]
+    density = substitute(Reader().expression(model.density), {symbol(model.rate): sp.S.One})
+    found = Moments(density, [Range(T, sp.S.Zero, sp.oo)], new_work(_K, _COPIES), copies=_COPIES)
+    return [
+        found.raw(1).expr,
+        sp.sqrt(found.central(2).expr),
+        *(found.standardised(n).expr for n in (3, 4)),
+    ]
+
+
+def _fit(shape: arb, copies: int) -> Latent:
+    """On the paper's range: six standard deviations either side of the mean, cut at zero."""
+
+    def moments() -> list[arb]:
+        return [ball_at(formula, {_K: shape, _COPIES: copies}) for formula in _moments_of_sum()]
+
+    def end(side: int) -> arb:
+        mean, sd, *_ = moments()
+        return (mean + side * _REACH * sd).max(0)
+
+    return MaxEnt(lambda: raw_moments(*moments()), partial(end, -1), partial(end, 1)).distribution
+
+
+def _cell_centres(mean: arb, sd: arb) -> list[arb]:
+    return [(mean + sd * (arb(2 * i + 1) / _CELLS - 1) * 3).mid() for i in range(_CELLS)]
+
+
+def mixture_mean(mixture: GammaMixture, count: Count, digits: int) -> arb:
+    """The grid covers three standard deviations either side, in log k and in log u given k."""
+    with spare_precision(digits):
+        a = ball(mixture.shape)
+        log_shape = Latent(mixture.nuisance, Link(lambda s: s, lambda _: arb(1)))
+        gammas = [w.exp() for w in _cell_centres(a.digamma(), arb(2).zeta(a).sqrt())]
+        total = mass = arb(0)
+        for s in _cell_centres(*log_shape.moments(digits)[:2]):
+            shape, rate = s.exp().mid(), mixture.parts(s)[1]
+            copies = (count.m + 1, count.m) if count.kind == "exactly" else (count.m + 1,)
+            tables = [_fit(shape, n).table(digits) for n in copies]
+            for g in gammas:
+                more, *at_least = (table.tail((g / rate) ** (1 / shape), -1) for table in tables)
+                value = (
+                    at_least[0] - more
+                    if at_least
+                    else more
+                    if count.kind == "more than"
+                    else 1 - more
+                )
+                weight = (mixture.log_weight(s) + a * g.log() - g).exp()
+                total, mass = total + weight * value, mass + weight
+        return total / mass
