@@ -153,7 +153,7 @@ def _cuts(c: Floats, lower: float, upper: float, digits: float) -> list[float]:
     reach = max([10.0, *(abs(x) for x in turns if exponent(x) > top - 1000)])
     depth = 2.31 * digits + 10 + 2 * len(c) * math.log(reach)
     drops = [1.0, 4.0, *np.arange(12.0, depth, 16.0), depth]
-    cuts = [x for x in turns if exponent(x) > top - depth]
+    cuts = [x for x in turns if exponent(x) >= top - depth]
     cuts += [x for drop in drops for x in roots(exponent - top + drop)]
     cuts += [x for x in (-4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 4.0) if min(cuts) < x < max(cuts)]
     return sorted(set(cuts))

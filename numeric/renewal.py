@@ -18,7 +18,6 @@ from numeric.errors import NotConverged
 
 Floats = NDArray[np.float64]
 _MOST_TERMS = 2000
-_LEAST_SHAPE_TO_INVERT = 1.3
 
 
 def at_least_series(shape: arb, counts: Sequence[int], terms: int) -> list[arb_poly]:
@@ -41,7 +40,8 @@ def log_odds(
     """Of least ≤ N < beyond, at rising values of log u. `fineness`, from 1, sets every tolerance."""
     counts = [least] if beyond is None else [least, beyond]
     spread = counts[-1] ** (shape - 1) if shape < 20 else math.inf
-    limit = min(60, 30 * spread) * fineness if shape >= _LEAST_SHAPE_TO_INVERT else math.inf
+    # Inversion needs a sum whose density is smooth and short-tailed.
+    limit = min(60, 30 * spread) * fineness if shape >= (1.3 if least < 8 else 1) else math.inf
     near = log_u <= math.log(limit)
     parts = [_by_series(shape, log_u[near], counts)] if near.any() else []
     if not near.all():

@@ -7,6 +7,7 @@ digits on which they agree are kept.
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
@@ -25,6 +26,7 @@ from numeric.mixtures import GammaMixture
 from numeric.number import Number
 from numeric.renewal import Floats
 
+_UNRESOLVED = 1e-10
 LogOdds = Callable[[float, Floats, float], Floats]
 """From s, rising values of log u and a fineness. Along u they rise, fall, or rise and then fall."""
 
@@ -71,7 +73,10 @@ class _Surface:
             log_rates = [float(parts(place(z))[1].log()) for z in self._z]
         tail = 10 ** (-8 - 4 * fineness)
         # The fourth moment of a probability like u^power draws on the gamma's far tail.
-        low, high = special.gammaincinv(a, tail), special.gammainccinv(a + 4 * power, tail)
+        low, high = (
+            special.gammaincinv(a, tail),
+            special.gammainccinv(a + min(4 * power, 24 * fineness), tail),
+        )
         middle, width = math.log(a), 3 / math.sqrt(a)
         span = np.arcsinh((np.log([low, high]) - middle) / width)
         self._w = middle + width * np.sinh(np.linspace(span[0], span[1], int(100 * fineness)))
@@ -210,6 +215,8 @@ class SurfaceProbability:
         def probability(rough: float, fine: float) -> Number:
             if math.isinf(fine):
                 return Number.from_fraction(Fraction(int(fine > 0)), digits)
+            if abs(rough - fine) > 0.1 and max(rough, fine) < math.log(_UNRESOLVED / 10):
+                return Number("0", 0, digits, Decimal(str(_UNRESOLVED)))
             return Number.from_ball(1 / (1 + (-_agreed(rough, fine, 1.0)).exp()), digits)
 
         def quantile(p: Fraction) -> Number:

@@ -119,6 +119,9 @@ def life(
         shape.summary(credibility.level, interval, digits) if shape else None,
         estimate(1),
         {shown(p): estimate(partial(_hazard, p / 100)) for p in percents},
+        notes=()
+        if posterior.life_mean(1)
+        else ("the lives' means have no closed form, and are left out",),
     )
 
 

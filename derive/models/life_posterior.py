@@ -113,7 +113,7 @@ class LifePosterior:
             return None
         shapes = [Fraction(2) ** n for n in range(-60, 61, 4)]
         known = {SHAPE: self._shape, RATE: Fraction(1), TAU: self.tau, HAZARD: Fraction(1)}
-        if not all(
+        if mean.expr is sp.oo or not all(
             holds_at(c, known | {self._parameter: k}) for c in mean.conditions for k in shapes
         ):
             return lambda _: arb(math.inf)

@@ -149,6 +149,7 @@ class Interpreter(Meaning):
         with self._exactly():
             raised = self.value(exponent)
         is_choice = base.kind == "name" and stem(base.text) == "C" and len(base.args) == 1
+        is_choice = is_choice and exponent.kind != "negate" and base.args[0].text not in GREEK
         if is_choice and (order := self.choices.pick("choose", 3)) < 2:
             self.doubts.append("C may not be a binomial coefficient")
             return call(sp.binomial, *[self.value(base.args[0]), raised][:: 1 - 2 * order])

@@ -109,7 +109,7 @@ def _with_sizes(
     choices_of_size = _size_choices(symbols, stated)
     if relation[0] in "<>" and len(symbols) == 1:
         # An inequality may fail only for more data.
-        choices_of_size[2:] = sorted(choices_of_size[2:], key=lambda s: 12 not in s.values())
+        choices_of_size[2:] = sorted(choices_of_size[2:], key=lambda s: 9 not in s.values())
     for sizes in choices_of_size:
         interpreter = RandomInterpreter(claim, choices, sizes)
         interpreter.in_proportion = relation == r"\propto"

@@ -22,6 +22,7 @@ from derive.verification.comparison import Quantity
 from derive.verification.link import Case
 
 _LARGEST = 1500
+_MOST_DATA = 8
 _SIGNS = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}, "!=": {-1, 1}}
 
 
@@ -37,7 +38,9 @@ class Attempt:
 
 def attempt_proof(case: Case, relation: str, facts: Facts) -> Attempt:
     work = Work(facts, Budget(0))
-    if size(case.left) + size(case.right) > _LARGEST:
+    if size(case.left) + size(case.right) > _LARGEST or (
+        case.sizes and len(case.symbols) > _MOST_DATA
+    ):
         return Attempt(Quantity(case.left), Quantity(case.right), (), False)
     first, second = forms = [_closed(side, work) for side in (case.left, case.right)]
     proved = False

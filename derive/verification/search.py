@@ -38,6 +38,7 @@ _SLOW_WHEN_EXTREME = (
 )
 _BY_QUADRATURE = 3
 _HOPELESS = 5
+_MANY_SYMBOLS = 8
 _DESCENT_STEPS = 120
 
 
@@ -84,7 +85,8 @@ class Search:
         sides = self._comparison.left, self._comparison.right
         if any(side.expr.has(*_SLOW_WHEN_EXTREME) for side in sides):
             return _TYPICAL * 8 + (_ROUND + _WIDE) * 12
-        rounds = 20 if self._comparison.relation in ("=", r"\approx") else 70
+        is_bound = self._comparison.relation not in ("=", r"\approx")
+        rounds = 70 if is_bound and len(self._symbols) <= _MANY_SYMBOLS else 20
         return _TYPICAL * 8 + (_ROUND + _WIDE + _TYPICAL + _EXTREME) * rounds
 
     def run(self, proved: bool, uncovered: Sequence[Condition]) -> Tally:
@@ -114,8 +116,20 @@ class Search:
             and self._comparison.is_cheap
             and self._symbols
         ):
-            self._descend(tried, tally)
+            self._try_outliers(tally)
+            if not tally.failure and len(self._symbols) <= _MANY_SYMBOLS:
+                self._descend(tried, tally)
         return tally
+
+    def _try_outliers(self, tally: Tally) -> None:
+        """Bounds on data are tightest when one value stands apart from equal others."""
+        conditions = self._domain.facts.conditions
+        symbols = self._symbols.union(*(c.expr.free_symbols for c in conditions))
+        for x in sorted(self._symbols, key=str) if len(self._symbols) > 4 else ():
+            for apart in (Fraction(1, 100), Fraction(20)):
+                point = dict.fromkeys(symbols, Fraction(1, 2)) | {x: apart}
+                if all(holds_at(c, point) for c in conditions):
+                    tally.add(self._comparison.at(point))
 
     def looks_promising(self) -> bool:
         """Whether it holds at the first of a few points at which it can be evaluated."""
