@@ -17,7 +17,8 @@ COMMANDS = {
     " --predictor temperature --at temperature=31",
     "`regress`, Poisson": "regress docs/examples/cloth_flaws.csv --model poisson --response flaws"
     " --predictor length --at length=5 --exactly 8",
-    "`maxent`, 30 digits": "maxent --mean 0.2 --sd 0.1 --skewness 0.5 --kurtosis 3 --support 0..1 --digits 30",
+    "`maxent`, 30 digits": "maxent --mean 0.2 --sd 0.1 --skewness 0.5 --kurtosis 3"
+    " --support 0..1 --digits 30",
 }
 
 
