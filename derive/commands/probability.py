@@ -99,7 +99,18 @@ def density_panel(
         Curve(name, *latent.curve(), style="dashed" if index else "area")
         for index, (name, latent) in enumerate(curves.items())
     ]
+    # A density that is infinite at an end would flatten all the rest.
+    inner = max(map(_highest_inside, drawn))
+    if inner and max(max(curve.y) for curve in drawn) > 4 * inner:
+        return Panel(label, f"{y_label} (spike cut off)", drawn, y_top=2 * inner)
     return Panel(label, y_label, drawn)
+
+
+def _highest_inside(curve: Curve) -> float:
+    low, high = min(curve.x), max(curve.x)
+    margin = (high - low) / 100
+    points = zip(curve.x, curve.y, strict=True)
+    return max((y for x, y in points if low + margin < x < high - margin), default=0.0)
 
 
 def check_method(method: str) -> None:

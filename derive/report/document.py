@@ -123,6 +123,7 @@ class Panel:
     curves: Sequence[Curve]
     title: str = ""
     log_y: bool = False
+    y_top: float | None = None
 
 
 def listed(items: Sequence[Maths]) -> list[str | Maths]:

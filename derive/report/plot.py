@@ -51,6 +51,8 @@ def _draw_panel(axes: Axes, panel: Panel, with_legend: bool) -> None:
             axes.fill_between(curve.x, curve.y, color=colour, alpha=0.15, linewidth=0)
     axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label), title=_label(panel.title))
     axes.set_yscale("log" if panel.log_y else "linear")
+    if panel.y_top:
+        axes.set_ylim(0, panel.y_top)
     axes.locator_params(axis="x", nbins=5)
     axes.spines[["top", "right"]].set_visible(False)
     if with_legend and 1 < len(panel.curves) <= 12:

@@ -114,3 +114,8 @@ def test_the_papers_route_keeps_the_moments_and_reports_its_error():
     assert np.isclose(
         float(found.skewness_corrected["median"]), float(found.exact.median), atol=0.01
     )
+
+
+def test_an_infinite_density_does_not_flatten_its_plot():
+    (panel,) = derive.events(exactly=2, **PAPER)._panels()
+    assert panel.y_top < max(panel.curves[0].y) / 2
