@@ -53,7 +53,7 @@ class _Surface:
     def __init__(
         self, mixture: GammaMixture, log_odds: LogOdds, power: int, fineness: float
     ) -> None:
-        self._fineness, self._nodes = fineness, int(90 * fineness)
+        self._nodes = int(90 * fineness)
         with spare_precision(16):
             a, height, parts = float(ball(mixture.shape)), mixture.weights(16), mixture.at(16)
             centre, step = summit(height)

@@ -59,7 +59,6 @@ class Regression:
     """For each value of the predictor, the events (or successes) and the exposure (or trials)."""
 
     groups: Mapping[Fraction, tuple[int, Fraction]]
-    rows: int
     description: str
 
 
@@ -183,4 +182,4 @@ def read_regression(
         if binary
         else f"{len(sizes)} rows, {sum(events)} events"
     )
-    return Regression(groups, len(sizes), f"{read} (from {_used(sheet, y, x, n)})")
+    return Regression(groups, f"{read} (from {_used(sheet, y, x, n)})")

@@ -17,6 +17,7 @@ from derive.calculus.work import Derived, Diverges, Step, Work
 from derive.errors import InputError
 from derive.models.declarations import LifeModel
 from derive.models.reduction import (
+    GAMMA_KERNEL,
     POSITIVE_U,
     RATE,
     SHAPE,
@@ -94,9 +95,8 @@ class LifeDerivation:
             r * self.failure.power + self.prior.power + 1,
         )
         work.step("The total hazard", RATE, self.prior.rate + Sum(each, (i, 1, n)))
-        kernel = U ** (SHAPE - 1) * sp.exp(-RATE * U)
-        work.step("The posterior", applied("p", U, *shape), front * kernel, sign="∝")
-        mass = total(kernel, [POSITIVE_U], work)
+        work.step("The posterior", applied("p", U, *shape), front * GAMMA_KERNEL, sign="∝")
+        mass = total(GAMMA_KERNEL, [POSITIVE_U], work)
         if shape:
             work.step(
                 "The shape's posterior, normalised by numbers",

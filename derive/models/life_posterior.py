@@ -19,7 +19,7 @@ from derive.models.life import HAZARD, T, derive_life
 from derive.models.reduction import RATE, SHAPE, TAU
 from numeric.balls import Real, ball, current_bits, exact, working_bits
 from numeric.latent import Latent, Link, spare_precision
-from numeric.lattice import hump_integral, summit
+from numeric.lattice import LogHeight, hump_integral, summit
 from numeric.roots import increasing_root
 from numeric.tabulation import Tabulation
 
@@ -36,7 +36,7 @@ class LifePosterior:
         if self._shape <= 0:
             raise NoAnswer("the posterior is improper, as there are no failures; " + _mend(guess))
         self._guess = guess
-        self._weights = cache(self.mixture.weights)
+        self._weights = cache(self._weights_with_mass)
         self._nuisance = cache(self.mixture.nuisance)
         self._parameter = self.derivation.shape or sp.Dummy()
 
@@ -77,9 +77,13 @@ class LifePosterior:
 
         if not self.mixture.has_nuisance:
             return given(0.0)
-        weights = self._weights(digits)
+        weights, top, mass = self._weights(digits)
+        return hump_integral(weights, top, digits, given) / mass
+
+    def _weights_with_mass(self, digits: int) -> tuple[LogHeight, tuple[float, float], arb]:
+        weights = self.mixture.weights(digits)
         top = summit(weights)
-        return hump_integral(weights, top, digits, given) / hump_integral(weights, top, digits)
+        return weights, top, hump_integral(weights, top, digits)
 
     def life_quantile(self, hazard: Real, p: Fraction, digits: int) -> arb:
         """Of the time at which the cumulative hazard reaches `hazard`."""

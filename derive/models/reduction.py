@@ -23,6 +23,7 @@ from numeric.mixtures import GammaMixture
 U, THETA, TAU = symbol("u"), symbol("theta"), symbol("tau")
 SHAPE, RATE = symbol("A"), symbol("R")
 """Of the gamma distribution that u has, given the other parameter."""
+GAMMA_KERNEL = U ** (SHAPE - 1) * sp.exp(-RATE * U)
 POSITIVE_U = Range(U, sp.S.Zero, sp.oo)
 
 
@@ -45,8 +46,7 @@ def change_to_u(
 
 
 def gamma_density(work: Work) -> sp.Expr:
-    kernel = U ** (SHAPE - 1) * sp.exp(-RATE * U)
-    return tidy(kernel / total(kernel, [POSITIVE_U], work.branch()), work.facts)
+    return tidy(GAMMA_KERNEL / total(GAMMA_KERNEL, [POSITIVE_U], work.branch()), work.facts)
 
 
 def of_log(expr: sp.Expr, x: sp.Symbol = U) -> Function:

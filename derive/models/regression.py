@@ -18,6 +18,7 @@ from derive.errors import NoAnswer
 from derive.models.counts import Count, count_steps
 from derive.models.declarations import LOGISTIC, POISSON_REGRESSION, RegressionModel
 from derive.models.reduction import (
+    GAMMA_KERNEL,
     POSITIVE_U,
     RATE,
     SHAPE,
@@ -29,6 +30,7 @@ from derive.models.reduction import (
     link_of,
     mixture,
     new_work,
+    of_log,
 )
 from derive.notation.construct import substitute
 from derive.notation.inert import Integral, Product, Sum
@@ -105,7 +107,7 @@ def poisson_steps() -> list[Step]:
 
     work.step("The rows make a gamma kernel in u", SHAPE, prior.power + 1 + summed(row.power))
     work.step("Its rate", RATE, summed(row.rate))
-    mass = total(U ** (SHAPE - 1) * sp.exp(-RATE * U), [POSITIVE_U], work)
+    mass = total(GAMMA_KERNEL, [POSITIVE_U], work)
     front = sp.exp(summed(row.log_constant.as_independent(SLOPE)[1]))
     work.step(
         "The slope's posterior, over which the rest is mixed",
@@ -157,11 +159,9 @@ def logistic_posterior(groups: Groups, z: Fraction) -> Latent:
     power = int(above.power.subs(Y, successes) + GammaKernel.of(found.prior, U).power + 1)
     link = link_of(_PROBABILITY, tidy(1 - _PROBABILITY, facts), rises=True)
     if len(groups) == 1:
-        trials = int(groups[z][1])
-        return Latent(
-            lambda d: tabulated_hump(lambda v: (power * v).exp() / (1 + v.exp()) ** trials, 0.0, d),
-            link,
-        )
+        row = {X: sp.S.Zero, Y: sp.Integer(successes), N: sp.Rational(groups[z][1])}
+        density = of_log(U * found.prior * substitute(factor, row))
+        return Latent(lambda digits: tabulated_hump(density, 0.0, digits), link)
 
     def parts(slope: arb) -> tuple[arb, list[tuple[arb, int]]]:
         return constant(slope), [
