@@ -11,6 +11,7 @@ from derive.models.declarations import LifeModel
 
 if TYPE_CHECKING:
     from derive.commands.comparisons import Comparison, compare
+    from derive.commands.decisions import Decision, decide
     from derive.commands.derivations import Derivation, show
     from derive.commands.event_counts import events
     from derive.commands.formula import Formula
@@ -21,13 +22,17 @@ if TYPE_CHECKING:
     from derive.commands.priors import Prior, prior
     from derive.commands.probability import Probability
     from derive.commands.regressions import regress
+    from derive.commands.systems import System, system
     from derive.commands.table_result import Table
     from derive.commands.tables import table
     from derive.commands.totals import Total, integrate, sum
+    from derive.commands.updating.command import update
+    from derive.commands.updating.result import Update
     from derive.commands.verdicts import Verification, verify
 
 __all__ = [
     "Comparison",
+    "Decision",
     "Derivation",
     "DeriveError",
     "Formula",
@@ -40,10 +45,13 @@ __all__ = [
     "NoAnswer",
     "Prior",
     "Probability",
+    "System",
     "Table",
     "Total",
+    "Update",
     "Verification",
     "compare",
+    "decide",
     "events",
     "integrate",
     "life",
@@ -53,8 +61,10 @@ __all__ = [
     "regress",
     "show",
     "sum",
+    "system",
     "table",
     "transform",
+    "update",
     "verify",
 ]
 
@@ -74,6 +84,10 @@ _HOMES = {
     "table_result": ("Table",),
     "tables": ("table",),
     "totals": ("Total", "integrate", "sum"),
+    "updating.command": ("update",),
+    "updating.result": ("Update",),
+    "decisions": ("Decision", "decide"),
+    "systems": ("System", "system"),
     "verdicts": ("Verification", "verify"),
 }
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 from flint import arb
 
@@ -26,7 +26,7 @@ from numeric.errors import Undefined
 from numeric.highest_density import highest_density
 from numeric.integrand import Integrand
 from numeric.number import GUARD_DIGITS, Number, confirm
-from numeric.quadrature import Quadrature, finite
+from numeric.quadrature import Quadrature, Weights, finite
 from numeric.roots import increasing_root
 
 IntervalKind = Literal["equal", "hpd", "lower", "upper"]
@@ -53,7 +53,7 @@ class Summary:
     sd: Number | None
     skewness: Number | None
     kurtosis: Number | None
-    median: Number
+    median: Number | None
     lower: Number | None
     upper: Number | None
     pieces: tuple[tuple[Number, Number], ...] = ()
@@ -95,13 +95,7 @@ class Distribution:
         return self._moment(3, digits)
 
     def pdf(self, x: Real, digits: int = 15) -> Number:
-        def density(working: int) -> arb:
-            lower, upper = self._density.ends()
-            if ball(x) < lower or ball(x) > upper:
-                return arb(0)
-            return self._density.function(ball(x)) / self._mass(working)
-
-        return confirm(density, digits)
+        return confirm(lambda working: height_of(self, ball(x), working), digits)
 
     def cdf(self, x: Real, digits: int = 15) -> Number:
         return confirm(lambda working: self._probability(x, -1, working), digits)
@@ -152,6 +146,18 @@ class Distribution:
             raise Undefined("the density's total mass is not positive")
         return mass
 
+    def _centre(self, digits: int) -> arb:
+        bulk = self._quadrature(digits).heaviest()
+        with working_bits(bits_for(digits) + bulk.denominator.bit_length()):
+            return self._density.position(ball(bulk)).mid()
+
+    def _integrals(self, weights: Weights, digits: int) -> list[arb]:
+        return Quadrature(self._density, digits, weights).total()
+
+    def _mesh(self, digits: int) -> Sequence[Fraction]:
+        """Coordinates that resolve the density's features."""
+        return self._quadrature(digits).points
+
     def _moment(self, index: int, digits: int) -> Number | None:
         if self._known_moments(digits + GUARD_DIGITS)[index] is None:
             return None
@@ -166,16 +172,14 @@ class Distribution:
         """Mean, sd, skewness and kurtosis, from moments about a point in the bulk."""
         with working_bits(bits_for(digits)):
             self._mass(digits)
-            bulk = self._quadrature(digits).heaviest()
-            with working_bits(bits_for(digits) + bulk.denominator.bit_length()):
-                centre = self._density.position(ball(bulk)).mid()
+            centre = self._centre(digits)
 
             def powers(x: arb) -> list[arb]:
                 offset = x - centre
                 square = offset * offset
                 return [arb(1), offset, square, square * offset, square * square]
 
-            mass, *sums = Quadrature(self._density, digits, powers).total()
+            mass, *sums = self._integrals(powers, digits)
             if not sums[0].is_finite():
                 return [None] * 4 if sums[0].is_nan() else [sums[0], arb(math.inf), None, None]
             m1, m2, m3, m4 = (value / mass if value.is_finite() else value for value in sums)
@@ -233,7 +237,7 @@ class Distribution:
         @cache
         def edges(working: int) -> list[arb]:
             with working_bits(bits_for(working)):
-                points = self._quadrature(working).points
+                points = self._mesh(working)
                 return highest_density(
                     self._density, points, lambda t: self._tail(t, -1, working), mass, working
                 )
@@ -259,6 +263,35 @@ def distribution_of(density: Integrand) -> Distribution:
     return Distribution._from_integrand(density)
 
 
-def quantile_of(distribution: Distribution, p: Fraction, then: Function) -> Callable[[], arb]:
+def tail_of(distribution: Distribution, x: Real, side: int, digits: int) -> arb:
+    """The probability below (side -1) or above (side +1) x, unrounded."""
+    return distribution._probability(x, side, digits)
+
+
+def mass_between(distribution: Distribution, lower: Real, upper: Real, digits: int) -> arb:
+    """By the lower tails or the upper, whichever cancel less."""
+    ways = [
+        side
+        * (tail_of(distribution, lower, side, digits) - tail_of(distribution, upper, side, digits))
+        for side in (-1, 1)
+    ]
+    return min(ways, key=lambda mass: mass.rad())
+
+
+def height_of(distribution: Distribution, x: arb, digits: int) -> arb:
+    lower, upper = distribution._density.ends()
+    if x < lower or x > upper:
+        return arb(0)
+    return distribution._density.function(x) / distribution._mass(digits)
+
+
+def moments_of(distribution: Distribution, digits: int) -> Sequence[Any]:
+    """The mean, sd, skewness and kurtosis, unrounded."""
+    return distribution._known_moments(digits)
+
+
+def quantile_of(
+    distribution: Distribution, p: Fraction, then: Function = lambda x: x
+) -> Callable[[], arb]:
     """A function of a quantile, unrounded, to pass on wherever a number is taken."""
     return lambda: then(distribution._quantile(p, current_digits()))

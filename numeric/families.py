@@ -1,7 +1,8 @@
-"""Beta and gamma distributions, with exact moments and tails by incomplete functions."""
+"""Familiar distributions, with exact moments and tails by incomplete functions."""
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 from flint import arb
 
@@ -101,6 +102,70 @@ class Gamma(Distribution):
                 if _is_accurate(tail, digits):
                     return tail
         return super()._tail(t, side, digits)
+
+
+class InverseGamma(Distribution):
+    def __init__(self, shape: Real, scale: Real) -> None:
+        self._reciprocal = Gamma(shape, scale)
+        self._start(
+            Integrand(lambda x: x ** (-ball(shape) - 1) * (-ball(scale) / x).exp(), 0, math.inf)
+        )
+
+    def _total_mass(self, digits: int) -> arb:
+        return self._reciprocal._mass(digits)
+
+    def _moments(self, digits: int) -> Sequence[arb | None]:
+        with working_bits(bits_for(digits)):
+            a, scale, infinite = (
+                ball(self._reciprocal.shape),
+                ball(self._reciprocal.rate),
+                arb(math.inf),
+            )
+            if not a > 2:
+                return [scale / (a - 1) if a > 1 else infinite, infinite, None, None]
+            return [
+                scale / (a - 1),
+                scale / ((a - 1) * (a - 2).sqrt()),
+                4 * (a - 2).sqrt() / (a - 3) if a > 3 else infinite,
+                3 + (30 * a - 66) / ((a - 3) * (a - 4)) if a > 4 else infinite,
+            ]
+
+    def _bulk(self, digits: int) -> tuple[arb, arb]:
+        centre, width = self._reciprocal._bulk(digits)
+        return -centre, width
+
+    def _tail(self, t: arb, side: int, digits: int) -> arb:
+        return self._reciprocal._tail(-t, -side, digits)
+
+
+class Normal(Distribution):
+    def __init__(self, location: Real, spread: Real) -> None:
+        _require_positive(sd=spread)
+        self._location, self._spread = location, spread
+        self._start(Integrand(lambda x: (-(z := self._standard(x)) * z / 2).exp()))
+
+    def _standard(self, x: arb) -> arb:
+        return (x - ball(self._location)) / ball(self._spread)
+
+    def _total_mass(self, digits: int) -> arb:
+        with working_bits(bits_for(digits)):
+            return (2 * arb.pi()).sqrt() * ball(self._spread)
+
+    def _moments(self, digits: int) -> Sequence[arb | None]:
+        with working_bits(bits_for(digits)):
+            return [ball(self._location), ball(self._spread), arb(0), arb(3)]
+
+    def _tail(self, t: arb, side: int, digits: int) -> arb:
+        return (side * self._standard(t.sinh()) / arb(2).sqrt()).erfc() / 2
+
+    def _quantile(self, p: Fraction, digits: int) -> arb:
+        return ball(self._location) - ball(self._spread) * arb(2).sqrt() * ball(2 * p).erfcinv()
+
+
+def chi_squared_tail(statistic: arb, freedom: int, digits: int) -> arb:
+    if not statistic > 0:
+        return arb(1)
+    return Gamma(Fraction(freedom, 2))._tail((statistic / 2).log(), 1, digits)
 
 
 def incomplete_gamma(shape: arb, x: arb, side: int) -> arb:

@@ -59,7 +59,10 @@ def level_set(
         known = [(t, side) for t in points if (side := sign(log_height(t) - level))]
         found: list[arb | None] = [None] if known[0][1] > 0 else []
         for (low, before), (high, after) in pairwise(known):
-            if before != after:
+            if before != after and (high - low) * 10 ** (digits + 2) < 1:
+                # The density jumps here.
+                found.append(ball(low).union(ball(high)))
+            elif before != after:
                 found.append(
                     enclose_root(
                         lambda t: log_height(midpoint(t)) - level,

@@ -58,6 +58,23 @@ class Number(Decimal):
         return cls(rounded, digits, digits, Decimal(0))
 
     @classmethod
+    def estimate(cls, value: float, standard_error: float) -> Number:
+        """A simulated value, rounded at the first digit of its standard error."""
+        if not (value and standard_error):
+            return cls.from_fraction(Fraction(value), GUARD_DIGITS)
+        digits = max(1, Decimal(value).adjusted() - Decimal(standard_error).adjusted() + 1)
+        return cls(
+            _context(digits).plus(Decimal(value)),
+            digits,
+            digits,
+            _context(2).plus(Decimal(standard_error)),
+        )
+
+    @classmethod
+    def whole(cls, value: int) -> Number:
+        return cls.from_fraction(Fraction(value), len(str(value)))
+
+    @classmethod
     def infinity(cls, sign: int, digits: int) -> Number:
         return cls("inf" if sign > 0 else "-inf", digits, digits, Decimal(0))
 

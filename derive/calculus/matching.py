@@ -18,6 +18,7 @@ from derive.notation.statements import Range
 from numeric import Beta, Distribution, Gamma, Number
 from numeric.balls import bits_for, working_bits
 from numeric.distribution import quantile_of
+from numeric.families import Normal
 from numeric.number import confirm
 
 PARAMETERS = {"beta": ("alpha", "beta"), "gamma": ("shape", "rate"), "normal": ("location", "sd")}
@@ -52,7 +53,7 @@ def matching_formulas(span: Range, mean: sp.Expr, variance: sp.Expr) -> tuple[sp
 class Match:
     def __init__(self, prior: ConstrainedPrior) -> None:
         self._prior, self._span = prior, prior.family.parameter
-        self._balls = cache(self._solve)
+        self.balls = cache(self._solve)
 
     def _solve(self, digits: int) -> list[arb]:
         variance, v = self._prior.variance_ball(digits), sp.Dummy(positive=True)
@@ -68,7 +69,7 @@ class Match:
 
     def parameters(self, digits: int) -> list[Number]:
         def parameter(index: int) -> Number:
-            return confirm(lambda w: self._balls(w)[index], digits, self._prior.extra_digits)
+            return confirm(lambda w: self.balls(w)[index], digits, self._prior.extra_digits)
 
         return [parameter(0), parameter(1)]
 
@@ -91,7 +92,7 @@ class Match:
 
     def distribution(self, digits: int) -> Distribution:
         """Of the standard position."""
-        first, second = self._balls(self._prior.spare_digits(digits))
+        first, second = self.balls(self._prior.spare_digits(digits))
         if family_name(self._span) == "normal":
-            return Distribution(lambda x: -(x - first) * (x - first) / (2 * second * second))
+            return Normal(first, second)
         return (Beta if self._span.is_finite else Gamma)(first, second)

@@ -42,7 +42,7 @@ _zeros = lru_cache(maxsize=1000)(zeros)
 
 
 @dataclass(frozen=True)
-class _Edge:
+class Edge:
     """A limit, or a point at which the range is cut. `exact` is its formula, if it has one."""
 
     exact: sp.Expr | None
@@ -62,14 +62,14 @@ class Scope:
         inner, values = compiled(expr, self._symbols), self._values
         return lambda x: inner((x, *values))
 
-    def edge(self, expr: sp.Expr) -> _Edge:
+    def edge(self, expr: sp.Expr) -> Edge:
         if expr.is_infinite:
-            return _Edge(expr, math.inf if expr is sp.oo else -math.inf)
+            return Edge(expr, math.inf if expr is sp.oo else -math.inf)
         inner = compiled(expr, self._outer)
-        return _Edge(None if expr.has(self.x) else expr, lambda: inner(self._outer_values))
+        return Edge(None if expr.has(self.x) else expr, lambda: inner(self._outer_values))
 
-    def integrand(self, f: sp.Expr, lower: _Edge, upper: _Edge) -> Integrand:
-        def near(edge: _Edge, side: int) -> Function | None:
+    def integrand(self, f: sp.Expr, lower: Edge, upper: Edge) -> Integrand:
+        def near(edge: Edge, side: int) -> Function | None:
             if edge.exact is None or edge.exact.is_infinite:
                 return None
             return self.function(features.beside(f, self.x, edge.exact, side))
@@ -87,9 +87,7 @@ class Scope:
             slow=f.has(*SLOW_FUNCTIONS),
         )
 
-    def pieces(
-        self, f: sp.Expr, lower: _Edge, upper: _Edge
-    ) -> Iterator[tuple[sp.Expr, _Edge, _Edge]]:
+    def pieces(self, f: sp.Expr, lower: Edge, upper: Edge) -> Iterator[tuple[sp.Expr, Edge, Edge]]:
         """The stretches on which f is smooth, and its formula on each."""
         tests = switches(f, self.x)
         steps = [] if tests else [s for s in f.atoms(sp.floor, sp.ceiling) if s.has(self.x)]
@@ -106,7 +104,7 @@ class Scope:
             elif f != 0:
                 yield f, low, high
 
-    def _whole_values(self, steps: list[sp.Expr], lower: _Edge, upper: _Edge) -> list[sp.Expr]:
+    def _whole_values(self, steps: list[sp.Expr], lower: Edge, upper: Edge) -> list[sp.Expr]:
         found = []
         for step in steps:
             g = step.args[0]
@@ -116,8 +114,8 @@ class Scope:
             found += [g - k for k in range(math.floor(ends[0]), math.ceil(ends[1]) + 1)]
         return found
 
-    def _cuts(self, critical: Sequence[sp.Expr], lower: _Edge, upper: _Edge) -> list[_Edge]:
-        candidates: list[_Edge] = []
+    def _cuts(self, critical: Sequence[sp.Expr], lower: Edge, upper: Edge) -> list[Edge]:
+        candidates: list[Edge] = []
         for g in critical:
             exact = _zeros(g, self.x)
             candidates += (
@@ -136,7 +134,7 @@ class Scope:
     def zeros_between(self, tests: Sequence[sp.Expr], lower: sp.Expr, upper: sp.Expr) -> list[arb]:
         return [ball(cut.value) for cut in self._cuts(tests, self.edge(lower), self.edge(upper))]
 
-    def _crossings(self, g: sp.Expr, lower: _Edge, upper: _Edge) -> list[_Edge]:
+    def _crossings(self, g: sp.Expr, lower: Edge, upper: Edge) -> list[Edge]:
         """Changes of sign, found by a scan, for a g whose zeros have no formula."""
         function, span = self.function(g), Integrand(abs, lower.value, upper.value)
         grid = [t / 16 for t in range(-128, 129)] + [
@@ -152,7 +150,7 @@ class Scope:
             at = cache(lambda _: enclose_root(function, a, b, current_digits() + 6))
             return lambda: at(current_bits())
 
-        return [_Edge(None, root(a, b)) for a, b in brackets]
+        return [Edge(None, root(a, b)) for a, b in brackets]
 
     def integral(self, f: sp.Expr, lower: sp.Expr, upper: sp.Expr) -> arb:
         low, high = self.edge(lower), self.edge(upper)
@@ -167,7 +165,7 @@ class Scope:
             return finite(arb(infinite.pop() * math.inf) if infinite in ({1}, {-1}) else NAN)
         return sum(parts, arb(0))
 
-    def _smooth_integral(self, f: sp.Expr, lower: _Edge, upper: _Edge) -> arb:
+    def _smooth_integral(self, f: sp.Expr, lower: Edge, upper: Edge) -> arb:
         waves = [wave for wave in f.atoms(sp.sin, sp.cos) if wave.has(self.x)]
         unbounded = [edge.exact for edge in (lower, upper) if isinstance(edge.value, float)]
         if waves and unbounded and _has_algebraic_amplitude(f, waves, self.x):
@@ -177,7 +175,7 @@ class Scope:
             raise NotConverged("the integrand oscillates without dying away")
         return value
 
-    def _oscillating(self, f: sp.Expr, lower: _Edge, upper: _Edge) -> arb:
+    def _oscillating(self, f: sp.Expr, lower: Edge, upper: Edge) -> arb:
         """Quadrature up to where the amplitude falls steadily, and then lobe by lobe."""
         x = self.x
         if lower.exact is -sp.oo:

@@ -2,6 +2,7 @@
 
 from derive.cli.data_commands import DATA_COMMANDS
 from derive.cli.options import Command, Option, flag, repeated
+from derive.cli.risk_commands import RISK_COMMANDS
 from derive.models.families import FAMILIES
 
 _EXPR = "LaTeX or plain maths"
@@ -115,4 +116,5 @@ COMMANDS = {
         computes=False,
     ),
     **DATA_COMMANDS,
+    **RISK_COMMANDS,
 }

@@ -4,9 +4,9 @@ from functools import partial
 
 from derive.cli.options import Command, Option, repeated
 
-_fitting = partial(Command, writes_code=False, has_interval=True, derives=False, assumes=False)
-_FILE = "CSV, TSV or Excel; - is standard input"
-_TABLE = (
+fitting = partial(Command, writes_code=False, has_interval=True, derives=False, assumes=False)
+FILE = "CSV, TSV or Excel; - is standard input"
+TABLE = (
     Option("--sheet", "NAME", "the workbook's sheet"),
     Option("--decimal", "MARK", "the decimal mark, . or , if the file leaves it in doubt"),
 )
@@ -15,7 +15,7 @@ _LIFE_TABLE = (
     Option("--failed-column", "COL", "where 1 means failed"),
     Option("--censored-column", "COL", "where 1 means still running"),
     Option("--count-column", "COL", "how many units each row stands for"),
-    *_TABLE,
+    *TABLE,
 )
 _MODEL = Option("--model", "NAME", "exponential or weibull", required=True)
 _GUESS = Option("--guess", "T", "a guessed lifetime, which counts as one more failure")
@@ -29,10 +29,10 @@ _COUNTS = (
 )
 
 DATA_COMMANDS = {
-    "life": _fitting(
+    "life": fitting(
         "The posterior of the probability of survival, from failure and running times.",
         (
-            Option("file", "FILE", f"columns time, failed and perhaps count; {_FILE}"),
+            Option("file", "FILE", f"columns time, failed and perhaps count; {FILE}"),
             _MODEL,
             Option("--time", "T", "the time to be survived", required=True),
             _GUESS,
@@ -41,12 +41,10 @@ DATA_COMMANDS = {
         ),
         ("derive life docs/examples/shock_absorber.csv --model weibull --time 10000",),
     ),
-    "events": _fitting(
+    "events": fitting(
         "The posterior of the probability of a number of events in a period.",
         (
-            Option(
-                "file", "FILE", f"life data, or columns events and exposure; {_FILE}", nargs="?"
-            ),
+            Option("file", "FILE", f"life data, or columns events and exposure; {FILE}", nargs="?"),
             Option("--events", "N", "instead of a file, the events seen"),
             Option("--exposure", "T", "and the time in which they were seen"),
             _MODEL,
@@ -59,10 +57,10 @@ DATA_COMMANDS = {
             "derive events --events 7 --exposure 4 --guess 1 --model exponential --period 1 --exactly 2",
         ),
     ),
-    "regress": _fitting(
+    "regress": fitting(
         "The posterior of a probability at one value of a predictor.",
         (
-            Option("file", "FILE", _FILE),
+            Option("file", "FILE", FILE),
             Option("--model", "NAME", "logistic or poisson", required=True),
             Option("--response", "COL", "the outcomes or counts", required=True),
             Option("--predictor", "COL", "the predictor", required=True),
@@ -71,17 +69,17 @@ DATA_COMMANDS = {
             Option("--exposure", "COL", "Poisson: each row's exposure"),
             Option("--period", "T", "Poisson: the exposure asked about (1)"),
             *_COUNTS,
-            *_TABLE,
+            *TABLE,
         ),
         (
             "derive regress docs/examples/challenger.csv --model logistic --response failure "
             "--predictor temperature --at temperature=31",
         ),
     ),
-    "compare": _fitting(
+    "compare": fitting(
         "The evidence for exponential against Weibull lives.",
         (
-            Option("file", "FILE", f"life data; {_FILE}"),
+            Option("file", "FILE", f"life data; {FILE}"),
             Option(
                 "--shape-range", "A..B", "the range of the Weibull shape's prior 1/k", required=True
             ),
@@ -90,7 +88,7 @@ DATA_COMMANDS = {
         ("derive compare docs/examples/shock_absorber.csv --shape-range 0.2..10",),
         has_interval=False,
     ),
-    "maxent": _fitting(
+    "maxent": fitting(
         "The density of greatest entropy that has given moments.",
         (
             Option("--moments", "M1,M2,...", "1 to 10 raw moments"),
@@ -102,7 +100,7 @@ DATA_COMMANDS = {
         ),
         ("derive maxent --mean 0.2 --sd 0.1 --skewness 0.5 --kurtosis 3 --support 0..1",),
     ),
-    "show": _fitting(
+    "show": fitting(
         "A model's whole derivation.",
         (Option("model", "MODEL", "exponential, weibull, logistic, poisson or events"),),
         ("derive show weibull",),

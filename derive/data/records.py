@@ -9,7 +9,7 @@ from derive.data.cells import flags, looks_like_flags, numbers
 from derive.data.sheet import Sheet, Source, key, read_sheet
 from derive.errors import InputError
 
-_TIME = (
+TIME_NAMES = (
     "time times t hours hour hrs days weeks months years minutes seconds cycles km miles distance "
     "mileage age life lifetime duration ttf timetofailure failuretime survivaltime operatinghours"
 ).split()
@@ -72,7 +72,7 @@ def _used(sheet: Sheet, *columns: int | None) -> str:
 
 def _life_sheet(source: Source, layout: Layout) -> Sheet:
     given = filter(None, (layout.time, layout.failed, layout.censored, layout.count))
-    wanted = [*given, *_TIME, *_FAILED, *_CENSORED, *_EITHER, *_COUNT, *_EVENTS, "exposure"]
+    wanted = [*given, *TIME_NAMES, *_FAILED, *_CENSORED, *_EITHER, *_COUNT, *_EVENTS, "exposure"]
     return read_sheet(source, wanted, ("time", "failed", "count"), layout.sheet)
 
 
@@ -80,8 +80,9 @@ def read_life(source: Source, layout: Layout) -> LifeData:
     return _life(_life_sheet(source, layout), layout)
 
 
-def _life(sheet: Sheet, layout: Layout) -> LifeData:
-    time = sheet.require([layout.time] if layout.time else _TIME, "--time-column")
+def life_rows(sheet: Sheet, layout: Layout) -> tuple[list[tuple[Fraction, bool, int]], str]:
+    """Each row's time, whether it failed and its count; and what was read, in words."""
+    time = sheet.require([layout.time] if layout.time else TIME_NAMES, "--time-column")
     count = _named(sheet, layout.count, _COUNT, "--count-column")
     status, failed = _failures(sheet, layout, {time, count})
     times = numbers(sheet, time, "nonnegative", layout.decimal)
@@ -90,16 +91,24 @@ def _life(sheet: Sheet, layout: Layout) -> LifeData:
         if count is None
         else numbers(sheet, count, "whole", layout.decimal)
     )
-    failures, survivors = Counter[Fraction](), Counter[Fraction]()
+    rows = []
     for (row, _), t, has_failed, n in zip(sheet.rows, times, failed, counts, strict=True):
         if has_failed and t == 0:
             raise InputError(f"{sheet.place(row, time)}: a failure's time must be above 0")
-        (failures if has_failed else survivors)[t] += int(n)
-    units = failures.total() + survivors.total()
-    if not any(t and n for t, n in (*failures.items(), *survivors.items())):
+        rows.append((t, has_failed, int(n)))
+    if not any(t and n for t, _, n in rows):
         raise InputError(f"{sheet.name} has no unit with a time above 0")
-    read = f"{units} unit{'s' * (units != 1)}, {failures.total()} failed"
-    return LifeData(+failures, +survivors, f"{read} (from {_used(sheet, time, status, count)})")
+    units, lost = sum(n for *_, n in rows), sum(n for *_, has_failed, n in rows if has_failed)
+    read = f"{units} unit{'s' * (units != 1)}, {lost} failed"
+    return rows, f"{read} (from {_used(sheet, time, status, count)})"
+
+
+def _life(sheet: Sheet, layout: Layout) -> LifeData:
+    rows, description = life_rows(sheet, layout)
+    failures, survivors = Counter[Fraction](), Counter[Fraction]()
+    for time, has_failed, count in rows:
+        (failures if has_failed else survivors)[time] += count
+    return LifeData(+failures, +survivors, description)
 
 
 def _failures(
@@ -140,7 +149,9 @@ def read_events(source: Source, layout: Layout) -> tuple[int, Fraction, str]:
     if events is None or (sheet.find(["exposure"], "") is None and looks_like_flags(sheet, events)):
         data = _life(sheet, layout)
         return data.failed, data.exposure, data.description
-    spans = sheet.require([layout.time] if layout.time else ["exposure", *_TIME], "--time-column")
+    spans = sheet.require(
+        [layout.time] if layout.time else ["exposure", *TIME_NAMES], "--time-column"
+    )
     total = int(sum(numbers(sheet, events, "whole", layout.decimal)))
     exposure = sum(numbers(sheet, spans, "positive", layout.decimal), Fraction(0))
     return (

@@ -19,12 +19,22 @@ Row = tuple[int, list[object]]
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _HEADER_WITHIN = 50
+# What a table pasted from a web page or from Markdown brings along.
+_MARKUP = re.compile(r"</?(?:u|b|i|em|strong)>|\*\*")
+_RULE = re.compile(r":?-{3,}:?")
 
 
 def key(name: object) -> str:
     """Case, spacing and a unit in brackets do not matter: "Time (h)" is "time"."""
-    text = str(name).casefold()
+    text = _MARKUP.sub("", str(name)).casefold()
     return re.sub(r"[\W_]+", "", re.sub(r"\(.*\)|\[.*\]", "", text)) or text.strip()
+
+
+def label(cell: object) -> str:
+    """A cell as a name; a workbook's 1987.0 is 1987."""
+    whole = isinstance(cell, float) and cell.is_integer()
+    text = "" if cell is None else f"{cell:.0f}" if whole else str(cell)
+    return "".join(c if c.isprintable() else " " for c in _MARKUP.sub("", text)).strip()
 
 
 @dataclass(frozen=True)
@@ -39,24 +49,22 @@ class Sheet:
     def place(self, row: int, column: int) -> str:
         return f"{self.name}, row {row}, column '{self.header[column]}'"
 
-    def find(self, names: Sequence[str], option: str) -> int | None:
+    def find(self, names: Sequence[str], option: str = "") -> int | None:
         """The one column with the first of the names, or else with any of the others."""
         spelled = [i for i, cell in enumerate(self.header) if cell.strip() == names[0]]
         first = [i for i, cell in enumerate(self.header) if key(cell) == key(names[0])]
         found = spelled or first or [i for i, cell in enumerate(self.header) if key(cell) in names]
         if len(found) > 1:
             both = " and ".join(f"'{self.header[i]}'" for i in found)
-            raise InputError(
-                f"{self.name} has the columns {both}; say which is meant with {option}"
-            )
+            remedy = f"say which is meant with {option}" if option else "rename or remove one"
+            raise InputError(f"{self.name} has the columns {both}; {remedy}")
         return found[0] if found else None
 
-    def require(self, names: Sequence[str], option: str) -> int:
+    def require(self, names: Sequence[str], option: str = "") -> int:
         if (found := self.find(names, option)) is None:
             have = ", ".join(f"'{cell}'" for cell in self.header if cell)
-            raise InputError(
-                f"{self.name} has no column '{names[0]}', only {have}; name it with {option}"
-            )
+            remedy = f"; name it with {option}" if option else ""
+            raise InputError(f"{self.name} has no column '{names[0]}', only {have}{remedy}")
         return found
 
 
@@ -133,8 +141,10 @@ def _headed(name: str, rows: list[Row], keys: set[str], delimiter: str) -> Sheet
         return len(keys & set(map(key, cells))), len(cells)
 
     at = max(range(len(top)), key=fit)
-    header = [str(cell or "").strip() for cell in top[at][1]]
-    return Sheet(name, header, rows[at + 1 :], delimiter)
+    header, body = [label(cell) for cell in top[at][1]], rows[at + 1 :]
+    if body and all(is_blank(cell) or _RULE.fullmatch(label(cell)) for cell in body[0][1]):
+        del body[0]
+    return Sheet(name, header, body, delimiter)
 
 
 def _checked(sheet: Sheet) -> Sheet:

@@ -112,8 +112,10 @@ class Curve:
     x: Sequence[float]
     y: Sequence[float]
     style: str = "line"
-    """line, dashed, area, stems, steps, or a band from y to `upper`"""
+    """line, dashed, dotted, area, stems, steps, points, a band from y to `upper`, or bars or open bars,
+    which mark y on a bar from `lower` to `upper`"""
     upper: Sequence[float] = ()
+    lower: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,13 @@ class Panel:
     title: str = ""
     log_y: bool = False
     y_top: float | None = None
+    ticks: Sequence[str] = ()
+    """Names for x = 0, 1, 2, ..."""
+
+
+def is_words(column: Sequence[Cell]) -> bool:
+    """Whether a table's column is set flush left."""
+    return not any(cell is None or isinstance(cell, Number) for cell in column)
 
 
 def listed(items: Sequence[Maths]) -> list[str | Maths]:

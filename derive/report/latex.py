@@ -14,6 +14,7 @@ from derive.report.document import (
     Paragraph,
     Steps,
     Table,
+    is_words,
     listed,
 )
 from derive.written import Maths
@@ -172,10 +173,12 @@ def _tabular(columns: Sequence["_Column"], rows: slice, spanner: str) -> Iterato
     if spanner:
         yield rf"& \multicolumn{{{len(columns) - 1}}}{{c}}{{{tex.escaped(spanner)}}} \\"
         yield rf"\cmidrule(l){{2-{len(columns)}}}"
-    yield " & ".join(rf"\multicolumn{{1}}{{c}}{{{column.header}}}" for column in columns) + r" \\"
+    heads = (("c" if c.specification == "r" else "l", c.header) for c in columns)
+    yield " & ".join(rf"\multicolumn{{1}}{{{side}}}{{{head}}}" for side, head in heads) + r" \\"
     yield r"\midrule"
     for cells in zip(*(column.cells[rows] for column in columns), strict=True):
-        yield " & ".join(cells) + r" \\"
+        # After a row's end, a leading [ or * would be read as part of that command.
+        yield "{}" * cells[0].startswith(("[", "*")) + " & ".join(cells) + r" \\"
     yield r"\bottomrule"
     yield r"\end{tabular}"
 
@@ -184,7 +187,11 @@ class _Column:
     """Set flush right, with blanks after short numbers so that the decimal points line up."""
 
     def __init__(self, header: Cell, cells: Sequence[Cell]) -> None:
-        self.header, self.specification, self.lines = _inline(header), "r", 1
+        self.header, self.specification, self.lines = (
+            _inline(header),
+            "l" if is_words(cells) else "r",
+            1,
+        )
         shown = [_inline(cell) for cell in cells]
         plain = [re.fullmatch(r"\$-?(?:\d+|\\infty)(\.\d+)?\$", text) for text in shown]
         tails = [len(match[1] or "") if match else None for match in plain]
@@ -195,7 +202,10 @@ class _Column:
             for text, blank in zip(shown, blanks, strict=True)
         ]
         self.width = 2.5 + max(
-            _width(text.strip("$") + blank) for text, blank in zip(shown, blanks, strict=True)
+            len(cell) if isinstance(cell, str) else _width(text.strip("$") + blank)
+            for cell, text, blank in zip(
+                (header, *cells), (self.header, *shown), ("", *blanks), strict=True
+            )
         )
         self._shown = shown
 

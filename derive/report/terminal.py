@@ -1,7 +1,7 @@
 """A document for the terminal. Long lines are left for the terminal to wrap, never cut."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from rich.console import Console
@@ -16,6 +16,7 @@ from derive.report.document import (
     Paragraph,
     Steps,
     Table,
+    is_words,
     listed,
 )
 from derive.written import Maths
@@ -55,7 +56,7 @@ class _Writer:
             if isinstance(part, Maths)
             else "undefined"
             if part is None
-            else str(part)
+            else self._safe(str(part))
             for part in parts
         )
 
@@ -131,6 +132,7 @@ class _Writer:
     def _table(self, block: Table) -> Iterable[Text]:
         headers = [self._text(header) for header in block.headers]
         columns = [self._aligned(column) for column in zip(*block.rows, strict=True)]
+        pads = [str.ljust if is_words(c) else str.center for c in zip(*block.rows, strict=True)]
         widths = [
             max(len(header), len(column[0]))
             for header, column in zip(headers, columns, strict=True)
@@ -138,10 +140,10 @@ class _Writer:
 
         def line(cells: Iterable[str]) -> str:
             return "  " + "   ".join(
-                cell.center(width) for cell, width in zip(cells, widths, strict=True)
+                pad(cell, width) for pad, cell, width in zip(pads, cells, widths, strict=True)
             )
 
-        yield Text(block.caption)
+        yield Text(self._safe(block.caption))
         yield Text()
         if block.spanner:
             yield Text(" " * (widths[0] + 5) + block.spanner, "bold")
@@ -151,12 +153,12 @@ class _Writer:
         )
         yield Text("\n".join(line(row).rstrip() for row in zip(*columns, strict=True)))
 
-    def _aligned(self, column: Iterable[Cell]) -> list[str]:
+    def _aligned(self, column: Sequence[Cell]) -> list[str]:
         """Padded to one width, with the decimal points in line."""
-        halves = []
+        halves, words = [], is_words(column)
         for cell in column:
             text = self._text(cell)
             cut = len(text.split(".")[0].split("e")[0]) if isinstance(cell, Number) else len(text)
-            halves.append((text[:cut], text[cut:]))
+            halves.append(("", text) if words else (text[:cut], text[cut:]))
         left, right = (max(len(half[side]) for half in halves) for side in (0, 1))
         return [whole.rjust(left) + rest.ljust(right) for whole, rest in halves]

@@ -1,0 +1,1 @@
+"""`update`, in parts: its inputs, each section of its report, and the result."""

@@ -1,0 +1,75 @@
+"""A model, a prior and data: what every section of `update` works from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from flint import arb
+
+from derive.calculus.evaluation import evaluate
+from derive.commands.request import Request
+from derive.commands.summaries import Credibility
+from derive.commands.updating.prior_input import Belief
+from derive.data.tallies import Tally
+from derive.errors import NoAnswer
+from derive.models.updating.kernel import Kernel
+from derive.models.updating.posterior import Improper, Posterior, Segment
+from derive.models.updating.sampling import Sampling
+from numeric import Number
+from numeric.latent import confirmed
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A distribution's family, "numerical" if it has none, and its parameters by name."""
+
+    family: str
+    parameters: dict[str, Number] | dict[str, list[Number]]
+
+    def to_dict(self) -> dict[str, object]:
+        return {"family": self.family, "parameters": dict(self.parameters)}
+
+    def __str__(self) -> str:
+        values = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
+        return f"{self.family} ({values})" if values else self.family
+
+
+@dataclass(frozen=True)
+class Analysis:
+    request: Request
+    credibility: Credibility
+    model: Sampling
+    belief: Belief
+    data: Tally
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        try:
+            return Posterior(
+                self.belief.segments, self.model.likelihood(self.data.grouped), self.request.digits
+            )
+        except Improper as error:
+            raise NoAnswer(
+                f"the posterior is improper: {error}. It needs a proper prior, or more data"
+            ) from None
+
+    @cached_property
+    def standardised(self) -> Posterior | None:
+        """The likelihood divided by its integral, where that is finite."""
+        try:
+            flat = [Segment(Kernel(), self.model.span)]
+            return Posterior(flat, self.posterior.likelihood, self.request.digits)
+        except Improper:
+            return None
+
+    def number(self, compute: Callable[[int], arb]) -> Number:
+        compute = cache(compute)
+        return confirmed(compute, self.request.digits)
+
+    def fitted(self, posterior: Posterior) -> Fitted:
+        if not (known := posterior.known):
+            return Fitted("numerical", {})
+        digits, constants = self.request.digits, posterior.constants
+        return Fitted(
+            known.name, {x.name: evaluate(v, digits, constants) for x, v in known.values.items()}
+        )

@@ -1,0 +1,1 @@
+"""A system's unreliability, from its failure expression and its modes' distributions."""

@@ -1,0 +1,74 @@
+"""What the likelihood says with no prior: its maximum, the normal approximation, confidence limits."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+
+import sympy as sp
+from flint import arb
+
+from derive.calculus.compiled import ball_at
+from derive.calculus.likelihood import Rows
+from derive.calculus.switches import switches
+from derive.models.updating.posterior import Improper, Posterior, Segment, coordinates
+from derive.models.updating.sampling import Sampling
+from derive.notation.construct import settle
+from numeric import NoRoot, NumericError
+from numeric.balls import ball, bits_for, current_digits, working_bits
+from numeric.distribution import quantile_of
+from numeric.families import Normal
+from numeric.roots import increasing_root
+
+Limit = Callable[[], arb]
+
+
+def normal_approximation(posterior: Posterior, model: Sampling) -> Normal | None:
+    """Centred on the likelihood's maximum; None unless that is a smooth one inside the range."""
+    data, theta = posterior.likelihood, posterior.theta
+    if switches(data.kernel.expr * data.rest, theta) or model.row.has(sp.Integral, sp.Sum):
+        return None
+    own, each = data.kernel.score(theta), model.kernel(data.rest).score(theta)
+    span = coordinates(model.span)
+
+    def derivative(order: int, at: arb) -> arb:
+        fixed, varying = (settle(score.diff(theta, order - 1)) for score in (own, each))
+        rows = data.over_rows(varying, theta, at) if each != 0 else []
+        return ball_at(fixed, {**data.kernel.constants, theta: at}) + sum(n * v for v, n in rows)
+
+    def falling(t: arb) -> arb:
+        if abs(t) > 2000:
+            raise NoRoot("the likelihood is greatest at an end")
+        return -derivative(1, span.position(t))
+
+    @cache
+    def peak(digits: int) -> arb:
+        with working_bits(bits_for(2 * digits + 20)):
+            return span.position(
+                increasing_root(falling, start, arb(0.01), 2 * digits + 10, arb(1))
+            )
+
+    try:
+        with working_bits(bits_for(8)):
+            start = span.coordinate(quantile_of(posterior.distribution, Fraction(1, 2))())
+            if not derivative(2, peak(8)) < 0:
+                return None
+    except NumericError:
+        return None
+    return Normal(
+        lambda: peak(current_digits()), lambda: (-derivative(2, peak(current_digits()))).rsqrt()
+    )
+
+
+def confidence_limit(
+    model: Sampling, rows: Rows, p: Fraction, side: int, at_failure: bool, digits: int
+) -> Limit:
+    """The lower (side 0) or upper (side 1) limit: Clopper and Pearson's, Garwood's, or, for a test
+    that stopped `at_failure`, the chi-squared one with 2n degrees of freedom on both sides."""
+    prior = 1 / model.theta if at_failure else model.confidence_priors[side]
+    try:
+        found = Posterior(
+            [Segment(model.kernel(prior), model.span)], model.likelihood(rows), digits
+        )
+    except Improper:
+        return lambda: ball(ball_at(model.span.limits[1 + side]))
+    return quantile_of(found.distribution, p)
