@@ -47,7 +47,7 @@ class System(SectionedResult):
 
     def _rows(self) -> list[dict[str, object]]:
         named: Any = self._sections.values.get("groups", ())
-        groups = [*named, {"name": "all", "summary": summary_dict(self.summary)}]
+        groups: list[Any] = [*named, {"name": "all", "summary": summary_dict(self.summary)}]
         return [{"name": group["name"], **group["summary"]} for group in groups]
 
     def _panels(self) -> Sequence[Panel]:

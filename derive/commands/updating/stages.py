@@ -1,5 +1,6 @@
 """The sections of `update` that show how the posterior came about: steps, bins, row by row."""
 
+from fractions import Fraction
 from functools import partial
 
 import sympy as sp
