@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from derive.commands.decisions import Decision, decide
     from derive.commands.derivations import Derivation, show
     from derive.commands.event_counts import events
+    from derive.commands.fleets.command import Counts, counts
     from derive.commands.formula import Formula
     from derive.commands.lives import Life, life
     from derive.commands.maximum_entropy import MaxEntDensity, maxent
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from derive.commands.priors import Prior, prior
     from derive.commands.probability import Probability
     from derive.commands.regressions import regress
+    from derive.commands.simulation import Simulation, simulate
     from derive.commands.systems import System, system
     from derive.commands.table_result import Table
     from derive.commands.tables import table
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Comparison",
+    "Counts",
     "Decision",
     "Derivation",
     "DeriveError",
@@ -45,12 +48,14 @@ __all__ = [
     "NoAnswer",
     "Prior",
     "Probability",
+    "Simulation",
     "System",
     "Table",
     "Total",
     "Update",
     "Verification",
     "compare",
+    "counts",
     "decide",
     "events",
     "integrate",
@@ -60,6 +65,7 @@ __all__ = [
     "prior",
     "regress",
     "show",
+    "simulate",
     "sum",
     "system",
     "table",
@@ -87,6 +93,8 @@ _HOMES = {
     "updating.command": ("update",),
     "updating.result": ("Update",),
     "decisions": ("Decision", "decide"),
+    "fleets.command": ("Counts", "counts"),
+    "simulation": ("Simulation", "simulate"),
     "systems": ("System", "system"),
     "verdicts": ("Verification", "verify"),
 }

@@ -41,7 +41,10 @@ class Summit:
 
 
 def climb(
-    slope: Callable[[Array, Array], Slope], start: Array, tolerance: float, last_is_positive: bool = False
+    slope: Callable[[Array, Array], Slope],
+    start: Array,
+    tolerance: float,
+    last_is_positive: bool = False,
 ) -> Summit:
     """`slope(x, index)` evaluates those problems at x. `tolerance` is a gain too small to matter."""
     x, everyone = start.copy(), np.arange(len(start))
@@ -53,21 +56,27 @@ def climb(
             if not len(active):
                 break
             here = now.take(active)
-            step, is_held, is_concave = _step(here, damping[active], x[active, -1] if last_is_positive else None)
+            step, is_held, is_concave = _step(
+                here, damping[active], x[active, -1] if last_is_positive else None
+            )
             rise = np.einsum("bi,bi->b", step, here.gradient)
             trial = slope(x[active] + step, active)
             gain = trial.value - here.value
             better = (gain > -tolerance / 10) & np.isfinite(trial.hessian).all(axis=(1, 2))
             x[active[better]] += step[better]
             now.put(active[better], trial.take(better))
-            arrived = is_concave & ~is_held & (damping[active] < 1e-7) & (abs(rise) < tolerance) & better
+            arrived = (
+                is_concave & ~is_held & (damping[active] < 1e-7) & (abs(rise) < tolerance) & better
+            )
             settled[active] = arrived
             idle[active] = np.where(better & (gain > 30 * tolerance), 0, idle[active] + 1)
             eased = np.where(gain < tolerance, 0.01, np.where(gain > 0.3 * rise, 0.2, 0.8))
             damping[active] = np.clip(damping[active] * np.where(better, eased, 6), 1e-12, None)
             damping[active[~better]] = np.maximum(damping[active[~better]], 1e-7)
             active = active[~(arrived | now.lost[active] | (idle[active] > _PATIENCE))]
-    return Summit(x, np.nan_to_num(now.value, nan=-np.inf, neginf=-np.inf), settled & ~now.lost, now.lost)
+    return Summit(
+        x, np.nan_to_num(now.value, nan=-np.inf, neginf=-np.inf), settled & ~now.lost, now.lost
+    )
 
 
 def _step(here: Slope, damping: Array, last: Array | None) -> tuple[Array, Array, Array]:

@@ -18,7 +18,7 @@ Rows = Sequence[tuple[Sequence[Fraction], int]]
 """The values of the row's symbols, and how many rows have them."""
 
 
-def _expanded_log(expr: sp.Expr) -> sp.Expr:
+def expanded_log(expr: sp.Expr) -> sp.Expr:
     """For a product whose bases are all positive."""
     signed = {x: sp.Dummy(x.name, positive=True) for x in expr.free_symbols}
     logarithm = sp.expand(
@@ -37,7 +37,7 @@ class GammaKernel:
 
     @classmethod
     def of(cls, factor: sp.Expr, u: sp.Symbol) -> "GammaKernel":
-        logarithm = _expanded_log(factor)
+        logarithm = expanded_log(factor)
         power, rate = logarithm.coeff(sp.log(u)), -logarithm.coeff(u)
         rest = sp.Add(*(term for term in sp.Add.make_args(logarithm) if not term.has(u)))
         if (
@@ -89,7 +89,7 @@ class RowSum:
         if varying == 1:
             total = sum(weights, arb(0))
             return lambda value: factor([value]) * total
-        slope, feature = _expanded_log(varying).as_independent(*self._columns, as_Add=False)
+        slope, feature = expanded_log(varying).as_independent(*self._columns, as_Add=False)
         if not feature.has(s):
             pairs, scaled = (
                 list(zip(weights, self._each(feature), strict=True)),

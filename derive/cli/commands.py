@@ -1,6 +1,7 @@
 """Each command's options and help. An option's name is that of the function's argument."""
 
 from derive.cli.data_commands import DATA_COMMANDS
+from derive.cli.fleet_commands import FLEET_COMMANDS
 from derive.cli.options import Command, Option, flag, repeated
 from derive.cli.risk_commands import RISK_COMMANDS
 from derive.models.families import FAMILIES
@@ -117,4 +118,5 @@ COMMANDS = {
     ),
     **DATA_COMMANDS,
     **RISK_COMMANDS,
+    **FLEET_COMMANDS,
 }

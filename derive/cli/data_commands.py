@@ -102,7 +102,7 @@ DATA_COMMANDS = {
     ),
     "show": fitting(
         "A model's whole derivation.",
-        (Option("model", "MODEL", "exponential, weibull, logistic, poisson or events"),),
+        (Option("model", "MODEL", "exponential, weibull, logistic, poisson, events or counts"),),
         ("derive show weibull",),
         has_interval=False,
         computes=False,

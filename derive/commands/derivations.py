@@ -7,12 +7,14 @@ from derive.commands.formula import written
 from derive.errors import InputError
 from derive.models.counts import count_steps
 from derive.models.declarations import LIFE_MODELS, LifeModel
+from derive.models.fleets.formulas import fleet_steps
 from derive.models.life import derive_life
 from derive.models.regression import logistic_steps, poisson_steps
 from derive.report.document import Document, Step, Steps
 from derive.report.result import Result
 
 _OTHERS = {
+    "counts": ("Empirical Bayes for a fleet", fleet_steps),
     "logistic": ("Logistic regression", logistic_steps),
     "poisson": ("Poisson regression", poisson_steps),
     "events": (

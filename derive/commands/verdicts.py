@@ -1,13 +1,12 @@
 """`verify`."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from derive.commands.boundary import public
+from derive.commands.progress import cores, progress_bar
 from derive.commands.request import Request, Texts, texts
 from derive.errors import InputError
 from derive.report import document
@@ -128,8 +127,8 @@ def verify(
     displays = [display for found in documents for display in found]
     items = [item for found in documents for item in claims_of(found, request.given, timeout)]
     claims = [replace(item, digits=digits) for item in items if isinstance(item, Claim)]
-    with _progress_bar(len(claims), progress) as advance:
-        outcomes = iter(check_all(claims, executor, jobs or _cores(), memory, advance))
+    with progress_bar("Checking", len(claims), progress) as advance:
+        outcomes = iter(check_all(claims, executor, jobs or cores(), memory, advance))
     findings = [next(outcomes) if isinstance(item, Claim) else [item] for item in items]
     several = len({display.file for display in displays}) > 1
     return Verification(
@@ -148,24 +147,6 @@ def verify(
 
 def _typed(text: str, number: int) -> Display:
     return Display(text.strip(), "", 1, str(number), standalone=True)
-
-
-def _cores() -> int:
-    return min(
-        8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-
-
-@contextmanager
-def _progress_bar(total: int, wanted: bool) -> Iterator[Callable[[], object]]:
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn())
-    shown = wanted and sys.stderr.isatty()
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not shown) as bar:
-        task = bar.add_task("Checking", total=total)
-        yield lambda: bar.advance(task)
 
 
 def _checked(display: Display, links: Sequence[Finding]) -> Checked:

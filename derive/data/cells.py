@@ -10,6 +10,10 @@ from derive.errors import InputError
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"[-+]?(\d{1,400}\.?\d{0,400}|\.\d{1,400})([eE][-+]?\d{1,3})?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PROVES_POINT = re.compile(r"^(0\.\d+|\d{4,}\.\d+|\d+\.(\d{1,2}|\d{4,}))$", re.MULTILINE)
+_TWO_POINTS = re.compile(r"\.\d*\.")
+_SIMPLE = re.compile(r"([0-9]{1,30})(?:\.([0-9]{1,30}))?")
+_MOST_KNOWN = 100_000
 _YES = {"1", "yes", "y", "true", "t", "ja", "oui", "wahr", "vrai"}
 _NO = {"0", "no", "n", "false", "nein", "non", "nee", "falsch", "faux"}
 _FAILED = {"f", "failed", "failure", "fail", "dead", "died", "event", "broken", "uncensored"}
@@ -34,6 +38,11 @@ def _decimal_mark(sheet: Sheet, column: int, whole: bool) -> str:
             (n, _text(cells[index])) for n, cells in sheet.rows if isinstance(cells[index], str)
         ]
 
+    joined = "\n".join(cell for _, cells in sheet.rows if isinstance(cell := cells[column], str))
+    if "," not in joined and (
+        "." not in joined or (_PROVES_POINT.search(joined) and not _TWO_POINTS.search(joined))
+    ):
+        return "."
     own = written(column)
     if proved := [mark for _, text in own for mark in _decimal_marks(text)]:
         return max(".,", key=proved.count)
@@ -65,6 +74,9 @@ def _decimal_mark(sheet: Sheet, column: int, whole: bool) -> str:
 def _number(cell: object, mark: str) -> Fraction | None:
     if isinstance(cell, Fraction):
         return cell
+    if mark == "." and (simple := _SIMPLE.fullmatch(str(cell))):
+        whole, part = simple.groups("")
+        return Fraction(int(whole + part), 10 ** len(part))
     text = _text(cell)
     if isinstance(cell, str):
         group = re.escape(".,"[mark == "."])
@@ -83,20 +95,32 @@ def numbers(sheet: Sheet, column: int, kind: str, decimal: str | None) -> list[F
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is . or , and not {decimal!r}")
     mark, found = decimal or _decimal_mark(sheet, column, kind == "whole"), []
+    known: dict[str, Fraction] = {}
     for row, cells in sheet.rows:
-        cell, place = cells[column], sheet.place(row, column)
-        if is_blank(cell):
-            raise InputError(f"{place}: the cell is empty")
-        if (value := _number(cell, mark)) is None:
-            raise InputError(f"{place}: '{str(cell)[:40]}' is not a number")
-        if kind != "real" and (value < 0 or (value == 0 and kind == "positive")):
-            raise InputError(
-                f"{place}: {cell} must be {'above 0' if kind == 'positive' else '0 or more'}"
-            )
-        if kind == "whole" and value.denominator != 1:
-            raise InputError(f"{place}: {cell} must be a whole number")
+        cell = cells[column]
+        value = known.get(cell) if isinstance(cell, str) else None
+        if value is None:
+            value = _number(cell, mark)
+            if value is None or _fault(value, kind):
+                cause = (
+                    "the cell is empty"
+                    if is_blank(cell)
+                    else f"'{str(cell)[:40]}' is not a number"
+                    if value is None
+                    else f"{cell} must be {_fault(value, kind)}"
+                )
+                raise InputError(f"{sheet.place(row, column)}: {cause}")
+            if isinstance(cell, str) and len(known) < _MOST_KNOWN:
+                known[cell] = value
         found.append(value)
     return found
+
+
+def _fault(value: Fraction, kind: str) -> str:
+    """What the value must be and is not."""
+    if kind != "real" and value.numerator < (kind == "positive"):
+        return "above 0" if kind == "positive" else "0 or more"
+    return "a whole number" if kind == "whole" and value.denominator != 1 else ""
 
 
 def _words(sheet: Sheet, column: int) -> list[str]:

@@ -5,12 +5,14 @@ import io
 import os
 import re
 import sys
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from derive.data.text_file import MOST_BYTES, decoded
+from derive.data.text_file import decoded
 from derive.errors import InputError
 
 Source = Any
@@ -19,6 +21,9 @@ Row = tuple[int, list[object]]
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _HEADER_WITHIN = 50
+_SAMPLE = 100_000
+"""The characters from which the delimiter is chosen."""
+_MOST_BYTES = 100_000_000
 # What a table pasted from a web page or from Markdown brings along.
 _MARKUP = re.compile(r"</?(?:u|b|i|em|strong)>|\*\*")
 _RULE = re.compile(r":?-{3,}:?")
@@ -79,7 +84,7 @@ def read_sheet(
     name = "standard input" if source == "-" else os.fspath(source)
     try:
         with sys.stdin.buffer if source == "-" else Path(source).open("rb") as file:
-            data = file.read(MOST_BYTES + 1)
+            data = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     if data.startswith(_WORKBOOKS):
@@ -92,14 +97,32 @@ def read_sheet(
                 f"{name} has several sheets of data ({', '.join(grids)}); choose with --sheet"
             )
         return _checked(sheets[0])
-    text = decoded(data, name).rstrip("\x1a")
-    sheets = [_headed(name, _split(text, d, name), keys, d) for d in _DELIMITERS]
+    text = decoded(data, name, _MOST_BYTES).rstrip("\x1a")
+    start = text[: text.find("\n", _SAMPLE) + 1 or None]
+    sheets = [_headed(name, _split(start, d, name), keys, d) for d in _DELIMITERS]
 
     def fit(sheet: Sheet) -> tuple[int, bool, int]:
         is_spaces = sheet.delimiter == " "
         return len(keys & set(map(key, sheet.header))), not is_spaces, len(sheet.header)
 
-    return _checked(max(sheets, key=fit))
+    best = max(sheets, key=fit)
+    if len(start) < len(text):
+        best = _headed(name, _split(text, best.delimiter, name), keys, best.delimiter)
+    return _checked(best)
+
+
+def distinct(sheet: Sheet, columns: Sequence[int]) -> tuple[Sheet, list[int], list[int]]:
+    """The first row of each kind in these columns, how many rows it stands for, and each row's kind."""
+    cells_of, first = itemgetter(*columns), dict[object, int]()
+    try:
+        leaders = [first.setdefault(cells_of(row[1]), i) for i, row in enumerate(sheet.rows)]
+    except TypeError:
+        # A cell from Python that cannot be hashed; it is refused later, with its place.
+        leaders = list(range(len(sheet.rows)))
+    repeats = Counter(leaders)
+    kind = {leader: index for index, leader in enumerate(repeats)}
+    rows = [sheet.rows[leader] for leader in repeats]
+    return replace(sheet, rows=rows), list(repeats.values()), [kind[i] for i in leaders]
 
 
 def is_blank(cell: object) -> bool:
@@ -109,7 +132,7 @@ def is_blank(cell: object) -> bool:
 def _split(text: str, delimiter: str, name: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        return [(reader.line_num, list(cells)) for cells in reader]
+        return [(reader.line_num, cells) for cells in reader]  # type: ignore[misc]
     except csv.Error as error:
         raise InputError(f"{name}, row {reader.line_num}: {error}") from None
 
@@ -130,8 +153,11 @@ def _workbook(data: bytes, name: str, tab: str | None) -> dict[str, list[Row]]:
 
 def _headed(name: str, rows: list[Row], keys: set[str], delimiter: str) -> Sheet:
     """The header is the row that names most of what is wanted, above the first row of numbers."""
-    rows = [row for row in rows if not all(map(is_blank, row[1]))]
-    rows = [row for row in rows if not (row[1] and str(row[1][0]).startswith("# "))] or rows
+    if delimiter:
+        rows = [row for row in rows if "".join(row[1]).strip()]  # type: ignore[arg-type]
+    else:
+        rows = [row for row in rows if not all(map(is_blank, row[1]))]
+    rows = [row for row in rows if str(row[1][0])[:2] != "# "] or rows
     top = rows[:_HEADER_WITHIN]
     if not top:
         return Sheet(name, [], [])
@@ -152,6 +178,8 @@ def _checked(sheet: Sheet) -> Sheet:
         raise InputError(f"{sheet.name} has no rows of data under a header")
     width = len(sheet.header)
     for number, cells in sheet.rows:
+        if len(cells) == width:
+            continue
         if not all(map(is_blank, cells[width:])):
             raise InputError(
                 f"{sheet.name}, row {number}: {len(cells)} cells, but the header has {width}; "

@@ -19,9 +19,9 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def decoded(data: bytes, name: str) -> str:
-    if len(data) > MOST_BYTES:
-        raise InputError(f"{name} is larger than {MOST_BYTES // 10**6} MB")
+def decoded(data: bytes, name: str, most_bytes: int = MOST_BYTES) -> str:
+    if len(data) > most_bytes:
+        raise InputError(f"{name} is larger than {most_bytes // 10**6} MB")
     if data.startswith((b"%PDF", b"PK\x03\x04")):
         raise InputError(f"{name} is a PDF or a zipped document; give its LaTeX or Markdown source")
     try:

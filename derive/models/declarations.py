@@ -48,3 +48,8 @@ POISSON_REGRESSION = RegressionModel(
 )
 POISSON_COUNT = "u^j * exp(-u) / j!"
 """The probability of j events when u are expected."""
+CONJUGATE_KERNELS = {
+    "gamma": ("poisson", "lambda^(a - 1) * exp(-b*lambda)"),
+    "beta": ("binomial", "p^(a - 1) * (1 - p)^(b - 1)"),
+}
+"""For a fleet: the model of one unit's count, and the prior of its parameter."""

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit, gammainc, gammaln, xlogy
 
+from derive.data.fleet import Fleet
 from derive.errors import NoAnswer
 from numeric.ascent import Array
 
@@ -22,6 +23,11 @@ class Samples:
     exposure: Array
     units: Array
     is_open: Array
+
+    @classmethod
+    def of(cls, fleet: Fleet) -> "Samples":
+        events, exposure, units, is_open = np.array(fleet.groups, float).T[:, None, :]
+        return cls(events, exposure, units, is_open > 0)
 
     def take(self, rows: Array) -> "Samples":
         return Samples(self.events[rows], self.exposure[rows], self.units[rows], self.is_open[rows])
@@ -58,7 +64,9 @@ class Grid:
         typical = ((samples.units * k / t).sum(1) / samples.units.sum(1)).max()
         reach = max(60 * max(mean, typical), 3 * ((np.sqrt(k) + 3) ** 2 / t)[k > 0].max())
         stride = _BEND / (4 * max(largest, 5))
-        z = np.arange(-4.8, math.asinh(math.sqrt(reach) / knee) / stride + 1, 1 / (_BEND * fineness))
+        z = np.arange(
+            -4.8, math.asinh(math.sqrt(reach) / knee) / stride + 1, 1 / (_BEND * fineness)
+        )
         if len(z) * k.size > _MOST_CELLS:
             raise NoAnswer(
                 "the counts are too large, or the exposures too many, for a MaxEnt prior; round the "

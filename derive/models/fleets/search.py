@@ -9,14 +9,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from derive.errors import NoAnswer
 from derive.models.fleets.samples import Grid, Samples
 from derive.models.fleets.smooth_search import Smooth
 from derive.models.fleets.spike_search import Spikes, best_spikes, steepest
-from derive.errors import NoAnswer
 from numeric.ascent import Array
 
 _REFINEMENTS = 3
 _HOPE = 1.0
+_FINENESS = 2.0
+_FEW_GROUPS = 500
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,11 @@ def search(samples: Samples, highest: int, thorough: bool) -> Iterator[list[Foun
 class _Search:
     def __init__(self, samples: Samples, thorough: bool) -> None:
         self._samples, self._thorough, self._size = samples, thorough, len(samples.events)
-        self._fineness = 2.0
-        self._grid, centre = Grid(samples, self._fineness), float(samples.mean.mean())
+        self._grid, centre = Grid(samples, _FINENESS), float(samples.mean.mean())
         weights = samples.units * samples.exposure
-        spread = np.sqrt(np.average((samples.events / samples.exposure - centre) ** 2, weights=weights))
+        spread = np.sqrt(
+            np.average((samples.events / samples.exposure - centre) ** 2, weights=weights)
+        )
         self._smooth = Smooth(samples, self._grid, centre, max(float(spread), 1e-3 * centre))
         self._best = [Found(-np.inf, np.empty(0), np.empty(0))] * self._size
         self._spikes: dict[int, Spikes] = {}
@@ -68,7 +71,9 @@ class _Search:
             self._try_smooth(np.tile(live, len(starts)), np.concatenate(starts))
         gaps = self._reached - [found.value for found in self._best]
         return [
-            replace(found, beyond=gap) if gap > 1e-3 + 1e3 * self._margin and not found.unbeatable else found
+            replace(found, beyond=gap)
+            if gap > 1e-3 + 1e3 * self._margin and not found.unbeatable
+            else found
             for found, gap in zip(self._best, gaps, strict=True)
         ]
 
@@ -78,7 +83,16 @@ class _Search:
         self._spikes[order], gains = spikes, steepest(self._samples, self._grid, spikes)[1]
         self._reached = np.maximum(self._reached, spikes.value)
         for i in np.flatnonzero(spikes.settled).tolist():
-            self._offer(i, Found(spikes.value[i], spikes.rates[i], spikes.weights[i], None, gains[i] < self._margin))
+            self._offer(
+                i,
+                Found(
+                    spikes.value[i],
+                    spikes.rates[i],
+                    spikes.weights[i],
+                    None,
+                    gains[i] < self._margin,
+                ),
+            )
 
     def _starts(self, order: int, live: Array) -> Iterator[Array]:
         if order == 1:
@@ -87,15 +101,25 @@ class _Search:
         yield self._carried[live]
         spikes = self._spikes[order]
         rates, weights = spikes.rates[live], spikes.weights[live]
-        for blur in (0.5, 1, 2) if self._thorough else (1,):
-            yield self._smooth.resembling(rates, weights, blur, order)
-        if self._thorough or order > 2:
-            data = self._samples.take(live)
-            few = np.linspace(0, data.events.shape[1] - 1, min(200, data.events.shape[1])).astype(int)
-            yield self._smooth.resembling((data.events / data.exposure)[:, few], data.units[:, few], 1, order)
-        for seed in range(4 * (self._thorough and order > 2)):
-            jitter = np.exp(np.random.default_rng(seed).normal(size=(2, *rates.shape)) * [[[0.4]], [[1.5]]])
-            yield self._smooth.resembling(rates * jitter[0], weights * jitter[1], 1, order)
+        smooth, data = self._smooth, self._samples.take(live)
+        for blur in (0.5, 1, 2) if self._thorough else (1, 2):
+            yield smooth.wells(rates, weights, blur, order)
+        if order > 2:
+            stretched = rates.copy()
+            stretched[np.arange(len(live)), rates.argmax(1)] = (data.events / data.exposure).max(1)
+            yield smooth.wells(stretched, weights, 1, order)
+        if not self._thorough:
+            return
+        for blur in (0.5, 1, 2):
+            yield smooth.resembling(rates, weights, blur, order)
+        groups = data.events.shape[1]
+        few = np.linspace(0, groups - 1, min(200, groups)).astype(int)
+        yield smooth.resembling((data.events / data.exposure)[:, few], data.units[:, few], 1, order)
+        for seed in range(8 * (order > 2) * (groups <= _FEW_GROUPS)):
+            jitter = np.exp(
+                np.random.default_rng(seed).normal(size=(2, *rates.shape)) * [[[0.4]], [[1.5]]]
+            )
+            yield smooth.wells(rates * jitter[0], weights * jitter[1], 1, order)
 
     def _try_smooth(self, owners: Array, starts: Array) -> None:
         """A run that outgrows the grid while it is ahead goes on with a finer one."""
@@ -107,7 +131,9 @@ class _Search:
             for run, sample in enumerate(names[owners].tolist()):
                 value, c = found.value[run], found.place[run]
                 if found.settled[run] and value > self._best[sample].value + self._margin:
-                    self._offer(sample, Found(value, smooth.grid.rates, masses[run], smooth.multipliers(c)))
+                    self._offer(
+                        sample, Found(value, smooth.grid.rates, masses[run], smooth.multipliers(c))
+                    )
                 if value > highest[sample] and not found.lost[run]:
                     highest[sample], self._carried[sample] = value, c
             lead = found.value - [self._best[i].value for i in names[owners]] - self._margin
@@ -119,7 +145,9 @@ class _Search:
             chosen, first = np.unique(names[owners[ahead]], return_index=True)
             part = self._samples.take(chosen)
             try:
-                finer = Grid(part, self._fineness * 2.5**refinement) if refinement <= _REFINEMENTS else None
+                finer = (
+                    Grid(part, _FINENESS * 2.5**refinement) if refinement <= _REFINEMENTS else None
+                )
             except NoAnswer:
                 finer = None
             if finer is None:

@@ -37,7 +37,10 @@ class Smooth:
     def _dies_away(self, c: Array, prior: Array) -> Array:
         """Whether the density is negligible at the grid's end, and falls all the way beyond it."""
         order, end = c.shape[1], self._powers[-1, 1]
-        taylor = [[math.comb(j, d) * end ** (j - d) for d in range(1, order + 1)] for j in range(1, order + 1)]
+        taylor = [
+            [math.comb(j, d) * end ** (j - d) for d in range(1, order + 1)]
+            for j in range(1, order + 1)
+        ]
         return (prior[:, -1] < _NEGLIGIBLE) & (c @ np.array(taylor) > 0).all(1)
 
     def _slope(self, owners: Array, c: Array, index: Array) -> Slope:
@@ -49,14 +52,22 @@ class Smooth:
         posterior = ((units / marginal)[:, None, :] @ likelihood)[:, 0] * prior
         before, after = (mass @ self._powers[:, : 2 * order + 1] for mass in (prior, posterior))
         j = np.arange(1, order + 1)
-        metric = total[:, :, None] * (before[:, j[:, None] + j] - before[:, j, None] * before[:, None, j])
+        metric = total[:, :, None] * (
+            before[:, j[:, None] + j] - before[:, j, None] * before[:, None, j]
+        )
         hessian = after[:, j[:, None] + j] - (units[:, :, None] * means).mT @ means - metric
         value = (units * (np.log(marginal) + self.grid.log_scale[rows])).sum(1)
         # The alternating sum is what the rule of twice the step would miss.
         ripple = np.maximum(abs(prior @ self._signs), abs(posterior @ self._signs) / total[:, 0])
         on_boundary = c[:, -1] ** 2 * metric[:, -1, -1] < 1e-20
         value = np.where(self._dies_away(c, prior), value, -np.inf)
-        return Slope(value, total * before[:, j] - after[:, j], hessian, metric, (ripple > _UNRESOLVED) | on_boundary)
+        return Slope(
+            value,
+            total * before[:, j] - after[:, j],
+            hessian,
+            metric,
+            (ripple > _UNRESOLVED) | on_boundary,
+        )
 
     def climb(self, owners: Array, starts: Array) -> Summit:
         """A start whose tail does not die away has its top multiplier raised until it does."""
@@ -73,13 +84,26 @@ class Smooth:
     def resembling(self, rates: Array, weights: Array, blur: float, order: int) -> Array:
         """Multipliers whose density is near blurred spikes, by least squares on its logarithm."""
         root = np.sqrt(self.grid.rates)
-        width = blur * np.minimum(0.5 / np.sqrt(np.median(self.samples.exposure)), 0.5 * math.sqrt(self.centre))
+        width = blur * np.minimum(
+            0.5 / np.sqrt(np.median(self.samples.exposure)), 0.5 * math.sqrt(self.centre)
+        )
         width = np.maximum(width, 0.15 * blur * np.sqrt(rates))[:, :, None]
-        bumps = np.log(weights.clip(1e-9))[:, :, None] - np.log(width) - ((root - np.sqrt(rates)[:, :, None]) / width) ** 2 / 2
+        bumps = (
+            np.log(weights.clip(1e-9))[:, :, None]
+            - np.log(width)
+            - ((root - np.sqrt(rates)[:, :, None]) / width) ** 2 / 2
+        )
         target = np.logaddexp.reduce(bumps, axis=1)
-        emphasis = np.exp((target - target.max(1, keepdims=True)) / 2 + self.grid.log_weights - self.grid.log_weights.min() - 40)
+        emphasis = np.exp(
+            (target - target.max(1, keepdims=True)) / 2
+            + self.grid.log_weights
+            - self.grid.log_weights.min()
+            - 40
+        )
         powers = self._powers[:, : order + 1]
-        normal = (emphasis @ self._powers[:, : 2 * order + 1])[:, np.add.outer(range(order + 1), range(order + 1))]
+        normal = (emphasis @ self._powers[:, : 2 * order + 1])[
+            :, np.add.outer(range(order + 1), range(order + 1))
+        ]
         normal *= 1 + 1e-11 * np.eye(order + 1)
         return -np.linalg.solve(normal, ((emphasis * target) @ powers)[:, :, None])[:, 1:, 0]
 
@@ -92,7 +116,9 @@ class Smooth:
         x, at_zero = (rates - self.centre) / self.scale, order % 2
         product = np.ones((len(x), 1))
         for root in np.repeat(x, 2, axis=1)[:, at_zero:].T:
-            product = np.pad(product, ((0, 0), (1, 0))) - root[:, None] * np.pad(product, ((0, 0), (0, 1)))
+            product = np.pad(product, ((0, 0), (1, 0))) - root[:, None] * np.pad(
+                product, ((0, 0), (0, 1))
+            )
         gaps = abs(x[:, :, None] - x[:, None, :]).clip(1e-3) + np.eye(x.shape[1])
         steepness = (gaps ** np.r_[[1] * at_zero, [2] * (order // 2)]).prod(2)
         exposure = np.median(self.samples.exposure)
@@ -102,7 +128,9 @@ class Smooth:
         size = np.exp((np.log(needed) * weights).sum(1, keepdims=True))
         spread = (size * steepness) ** -np.r_[[1.0] * at_zero, [0.5] * (order // 2)]
         j = np.arange(order)
-        system = np.concatenate([x[:, :, None] ** j, (j * x[:, :, None] ** (j - 1).clip(0))[:, at_zero:]], axis=1)
+        system = np.concatenate(
+            [x[:, :, None] ** j, (j * x[:, :, None] ** (j - 1).clip(0))[:, at_zero:]], axis=1
+        )
         floors = np.pad(np.log(spread / weights.clip(1e-9)), ((0, 0), (0, order // 2)))
         correction = (np.linalg.pinv(system) @ floors[:, :, None])[:, :, 0]
         return (size * product + np.pad(correction, ((0, 0), (0, 1))))[:, 1:]

@@ -1,0 +1,1 @@
+"""`counts`: empirical Bayes for a fleet."""
