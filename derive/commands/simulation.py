@@ -216,7 +216,8 @@ def _tables(cells: dict[tuple[str, float], list[Any]]) -> Section:
     return (
         table(
             "divergence",
-            "Table 1: 1000 times the mean log ratio (9) of the 6-moment model's predictive probability to each other's; below 0, the other is better",
+            "Table 1: 1000 times the mean log ratio (9) of the 6-moment model's "
+            "predictive probability to each other's; below 0, the other is better",
             divergence,
         )
         + table(

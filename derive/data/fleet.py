@@ -96,7 +96,10 @@ def read_fleet(source: Source, trials: bool, layout: Layout) -> Fleet:
                 )
             )
     fleet = Fleet(groups, trials, tuple(members))
-    read = f"{fleet.units:,} units, {'at least ' * fleet.has_open}{sum(g.events * g.units for g in groups):,} events"
+    read = (
+        f"{fleet.units:,} units, "
+        f"{'at least ' * fleet.has_open}{sum(g.events * g.units for g in groups):,} events"
+    )
     source_columns = ", ".join(
         sheet.header[column] for column in used
     ) + "; each with exposure 1" * (size is None)

@@ -55,7 +55,8 @@ class PlainPrinter:
         if isinstance(expr, sp.Subs):
             return self.evaluated_at(expr.expr, expr.variables[0], expr.point[0])
         if isinstance(expr, sp.Derivative):
-            return self.derivative(expr.expr, *expr.variable_count[0])
+            *inner, outer = expr.variable_count
+            return self.derivative(sp.Derivative(expr.expr, *inner) if inner else expr.expr, *outer)
         if expr.is_Relational:
             return self.relation(expr.lhs, expr.rel_op, expr.rhs)
         if isinstance(expr, sp.And | sp.Or):

@@ -13,6 +13,7 @@ from derive.report.document import (
     Entries,
     Paragraph,
     Steps,
+    is_words,
     listed,
 )
 from derive.written import Maths
@@ -66,5 +67,6 @@ def _block(block: Block) -> str:
             for entry in block.entries
         )
     caption = _inline(block.caption, f" Columns: {block.spanner.lower()}." if block.spanner else "")
-    rule = "|" + " ---: |" * len(block.headers)
+    columns = ([row[i] for row in block.rows] for i in range(len(block.headers)))
+    rule = "|" + "".join(" --- |" if is_words(column) else " ---: |" for column in columns)
     return "\n".join([caption, "", _row(block.headers), rule, *map(_row, block.rows)])

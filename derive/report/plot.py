@@ -74,7 +74,8 @@ def _draw_panel(axes: Axes, panel: Panel, with_legend: bool) -> None:
         slant = 45 * (sum(map(len, panel.ticks)) > 50)
         axes.set_xticks(range(len(panel.ticks)), list(map(_label, panel.ticks)), rotation=slant)
     else:
-        axes.locator_params(axis="x", nbins=5)
+        is_whole = all(float(x).is_integer() for curve in panel.curves for x in curve.x)
+        axes.locator_params(axis="x", nbins=5, integer=is_whole)
     axes.spines[["top", "right"]].set_visible(False)
     if with_legend and 1 < len(panel.curves) <= 12:
         axes.legend(frameon=False, fontsize="small")

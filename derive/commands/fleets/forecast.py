@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
+import numpy as np
 from flint import arb
 
 from derive.calculus.columnwise import objects
@@ -72,7 +73,10 @@ def forecast(
         )
         rows = [{"units": group.units, **row} for group, row in ranked]
     percent = f"{shown(100 * credibility.level)}%"
-    caption = f"Each unit's posterior {'probability' if fleet.trials else 'rate'}, and its events in a further {shown(horizon)}{' trials' * fleet.trials} with their {percent} interval"
+    caption = (
+        f"Each unit's posterior {'probability' if fleet.trials else 'rate'}, and its events in "
+        f"a further {shown(horizon)}{' trials' * fleet.trials} with their {percent} interval"
+    )
     table = Section.table(
         caption, rows[:_MOST_SHOWN], [key for key in rows[0] if key != "probabilities"]
     )
@@ -114,8 +118,8 @@ def _total(
     @cache
     def moments(working: int) -> list[arb]:
         with fitting_precision(working):
-            mean, variance = (part @ units for part in _counts(plain, horizon, working))
-            shifts = (
+            mean, variance = (np.dot(part, units) for part in _counts(plain, horizon, working))
+            shifts: Any = (
                 prior.shifts(working) @ units
                 if isinstance(prior, ConjugatePrior) and prior is not plain
                 else []

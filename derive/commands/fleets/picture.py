@@ -33,7 +33,7 @@ def _priors(fleet: Fleet, priors: Mapping[str, Any]) -> Panel:
     curves = [
         Curve(name, x.tolist(), heights[name].tolist())
         if name in heights
-        else Curve(f"{name} (masses)", *spikes[name].tolist(), "stems")
+        else Curve(f"{name} (masses)", spikes[name][0].tolist(), spikes[name][1].tolist(), "stems")
         for name in priors
     ]
     top = 1.15 * max(

@@ -60,7 +60,8 @@ def select(
             chosen = min(chosen, k) if float(p_value) >= _SIGNIFICANCE else chosen
         rows.append(row)
     notes.append(
-        "each null model has the next one's top multiplier at 0, the edge of its range, so the chi-squared reference with 2 degrees of freedom is conservative"
+        "each null model has the next one's top multiplier at 0, the edge of its range, "
+        "so the chi-squared reference with 2 degrees of freedom is conservative"
     )
     notes += [fit.doubt for k, fit in fits.values() if fit.doubt and k != chosen]
     headers = {

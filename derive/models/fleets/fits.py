@@ -23,6 +23,7 @@ from numeric.ascent import Array, Summit
 from numeric.newton import stationary
 
 _START_SHAPES = (0.1, 1.5, 20.0, 500.0)
+_NEARLY_A_POINT = 1e6
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,9 @@ class Fit:
 
 
 def _pooled(fleet: Fleet) -> SpikePrior:
-    if all(group.is_open for group in fleet.observed.groups):
+    if fleet.has_open and all(group.is_open or not group.events for group in fleet.groups):
         raise NoAnswer(
-            "every unit is in an open class, so the likelihood rises without limit with the rate"
+            "every event is in an open class, so the likelihood has no maximum: nothing bounds the rates"
         )
     if fleet.has_open:
         samples = Samples.of(fleet.observed)
@@ -69,7 +70,8 @@ def without_variation(fleet: Fleet) -> Fit | None:
     prior = SpikePrior.exactly(fleet, {Fraction(0): 1 - share, Fraction(1): share})
     return Fit(
         prior,
-        "each unit had the event always or never, so alpha and beta fall to 0: the limit has spikes at 0 and 1",
+        "each unit had the event always or never, so alpha and beta fall to 0: the limit "
+        "has spikes at 0 and 1",
     )
 
 
@@ -105,20 +107,23 @@ def fit_conjugate(fleet: Fleet) -> Fit:
         except NotConverged:
             return None
 
-    rough = summit(in_doubles, starts, samples.tolerance, 1e6)
+    rough = summit(in_doubles, starts, samples.tolerance, _NEARLY_A_POINT)
     if found := confirmed(rough):
         return found
-    if _spread_helps(point) or rough.value.max() > float(floor) + 1e-3 + 1e4 * samples.tolerance:
+    reached = rough.value[rough.place[:, 1] < np.log(_NEARLY_A_POINT)].max(initial=-np.inf)
+    if _spread_helps(point) or reached > float(floor) + 1e-3 + 1e4 * samples.tolerance:
         # Doubles cannot follow a prior that is nearly a point, nor very large counts.
         if found := confirmed(summit(in_balls, starts[2:3], 1e-14, 1e40)):
             return found
         raise NoAnswer(
-            "the likelihood has no maximum: it keeps rising as the prior spreads out, as when every unit has no events or is in the open class"
+            "the likelihood has no maximum: it keeps rising as the prior spreads out, as "
+            "when every unit has no events or is in the open class"
         )
     name = cells.formulas.name
     return Fit(
         point,
-        f"the units vary no more than chance alone would make them, so the {name} prior degenerates to a point",
+        f"the units vary no more than chance alone would make them, so the {name} prior "
+        "degenerates to a point",
     )
 
 
@@ -141,13 +146,16 @@ def fit_maxent(fleet: Fleet, highest: int) -> Iterator[Fit]:
         if not np.isfinite(found.value):
             raise NoAnswer("the search for the MaxEnt prior did not settle")
         if found.value not in priors:
-            is_smooth = found.multipliers is not None
             priors[found.value] = (
                 SmoothPrior(fleet, found.multipliers)
-                if is_smooth
+                if found.multipliers is not None
                 else SpikePrior.near(fleet, found.rates, found.masses)
             )
-        doubt = f"at k = {order}, a search that did not settle reached a log-likelihood about {found.beyond:.1g} higher: the supremum is not attained, and the best settled model is given"
+        doubt = (
+            f"at k = {order}, a search that did not settle reached a log-likelihood about "
+            f"{found.beyond:.1g} higher: the supremum is not attained, and the best settled "
+            "model is given"
+        )
         yield Fit(priors[found.value], _boundary(found, order), doubt * bool(found.beyond))
 
 
@@ -160,4 +168,7 @@ def _boundary(found: Found, order: int) -> str:
         )
     limit = "a point" if len(found.rates) == 1 else f"{len(found.rates)} spikes"
     best = "; no prior of any form has a higher likelihood" * bool(found.unbeatable)
-    return f"the likelihood rises as the multipliers grow without bound, and the prior collapses onto {limit}{best}"
+    return (
+        "the likelihood rises as the multipliers grow without bound, and the prior collapses "
+        f"onto {limit}{best}"
+    )

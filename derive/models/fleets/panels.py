@@ -35,7 +35,7 @@ def panel_ends(alpha: Array, powers: Array, exposures: Array, digits: int) -> Ar
 
     # Beyond its last turning point the integrand with the highest power and no exposure only falls.
     slopes = [exponent.deriv(), Polynomial([0, 1]) * exponent.deriv() - k.max()]
-    turns = [z.real for slope in slopes for z in slope.roots() if z.real > 0]
+    turns = [z.real for slope in slopes for z in map(complex, slope.roots()) if z.real > 0]
     ends, depth = np.unique([0, *turns]), math.log(10) * digits
     while len(ends) < _MOST_PANELS:
         coarse, fine = (log_integrals(ends, *rule) for rule in _RULES)

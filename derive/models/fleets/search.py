@@ -128,6 +128,8 @@ class _Search:
         for refinement in range(1, _REFINEMENTS + 2):
             found = smooth.climb(owners, starts)
             masses = smooth.prior(found.place)
+            if self._thorough and refinement <= _REFINEMENTS:
+                found = replace(found, settled=found.settled & smooth.is_exact(masses))
             for run, sample in enumerate(names[owners].tolist()):
                 value, c = found.value[run], found.place[run]
                 if found.settled[run] and value > self._best[sample].value + self._margin:

@@ -24,50 +24,79 @@ from numeric.ascent import Array
 from numeric.balls import ball, current_bits, widen
 from numeric.newton import stationary
 
-_STRIDE, _MOST_CELLS = 32, 3_000_000
+_STRIDE, _BLOCK, _MOST_CELLS = 16, 24, 4_000_000
 _PRIOR = Group(0, Fraction(0), 0)
 
 
 class _Rule:
-    def __init__(self, groups: Sequence[Group], ends: Array, points: int, highest: int) -> None:
+    def __init__(
+        self,
+        groups: Sequence[Group],
+        ends: Array,
+        points: int,
+        highest: int,
+        alpha: Array,
+        digits: int,
+    ) -> None:
         nodes = [
             ((low + high + (high - low) * x) / 2, (high - low) / 2 * weight)
             for low, high in pairwise(map(arb, ends.tolist()))
             for x, weight in gauss.rule(points, current_bits())
         ]
-        self.rates, self._weights = map(objects, zip(*nodes, strict=True))
+        self._rates, self._weights = map(objects, zip(*nodes, strict=True))
         # Groups with one exposure share a row; their events shift the power of the rate.
         shifts = [0 if group.is_open else group.events % _STRIDE for group in groups]
-        rows: dict[Group, int] = {}
-        index = [
-            rows.setdefault(Group(g.events - shift, g.size, 0, g.is_open), len(rows))
+        keys = [
+            Group(g.events - shift, g.size, 0, g.is_open)
             for g, shift in zip(groups, shifts, strict=True)
         ]
-        if len(rows) * len(nodes) > _MOST_CELLS:
-            raise NoAnswer(
-                "the exposures are too many for a MaxEnt prior; round them so that fewer differ, or use the gamma prior"
-            )
-        self._places = np.array(index)[:, None], np.array(shifts)[:, None] + np.arange(highest + 1)
-        self._rows = arb_mat([self._row(group) for group in rows])
+        rows = sorted(set(keys), key=lambda g: (g.events + 1) / (g.size + Fraction(1, 10**40)))
+        place = {row: index for index, row in enumerate(rows)}
+        self._places = (
+            np.array([place[key] for key in keys])[:, None],
+            np.array(shifts)[:, None] + np.arange(highest + 1),
+        )
         self._columns = max(shifts) + highest + 1
+        blocks = [rows[start : start + _BLOCK] for start in range(0, len(rows), _BLOCK)]
+        spans = [self._span(block, alpha, digits) for block in blocks]
+        if sum(span.stop - span.start for span in spans) * _BLOCK > _MOST_CELLS:
+            raise NoAnswer(
+                "the exposures are too many for a MaxEnt prior; round them so that fewer "
+                "differ, or use the gamma prior"
+            )
+        self._blocks = [
+            (arb_mat([_row(group, self._rates[span]) for group in block]), span)
+            for block, span in zip(blocks, spans, strict=True)
+        ]
 
-    def _row(self, group: Group) -> list[arb]:
-        size, k = ball(group.size), group.events
-        if group.is_open:
-            return [(x * size).gamma_lower(k, regularized=1) for x in self.rates]
-        row = np.exp(self.rates * -size)
-        return list(row * self.rates**k if k else row)
-
-    def masses(self, alpha: Sequence[arb]) -> Array:
-        exponent = -arb_poly([0, *alpha])
-        return self._weights * objects([exponent(x).exp() for x in self.rates])
+    def _span(self, block: Sequence[Group], alpha: Array, digits: int) -> slice:
+        """The nodes outside which these rows' integrands are far below the error aimed at."""
+        x = self._rates.astype(float)
+        base = np.log(self._weights.astype(float)) - np.polyval([*alpha[::-1], 0], x)
+        logs = Samples.of(Fleet(list(block))).log_chances(x)[0] + base
+        logs = np.r_[logs, logs + (self._columns - 1) * np.log(x)]
+        (kept,) = np.nonzero((logs > logs.max(1, keepdims=True) - 2.31 * digits - 25).any(0))
+        return slice(kept[0], kept[-1] + 1)
 
     def integrals(self, alpha: Sequence[arb]) -> Array:
         """W by group and power, without the factor size^events / events!."""
-        columns = [self.masses(alpha)]
+        exponent = -arb_poly([0, *alpha])
+        columns = [self._weights * objects([exponent(x).exp() for x in self._rates])]
         for _ in range(self._columns - 1):
-            columns.append(columns[-1] * self.rates)
-        return np.array((self._rows * arb_mat(np.array(columns).T.tolist())).tolist())[self._places]
+            columns.append(columns[-1] * self._rates)
+        powers = np.array(columns).T.tolist()
+        found = [
+            row for rows, span in self._blocks for row in (rows * arb_mat(powers[span])).tolist()
+        ]
+        return np.array(found)[self._places]
+
+
+def _row(group: Group, rates: Array) -> list[arb]:
+    size, k = ball(group.size), group.events
+    if group.is_open:
+        return [(x * size).gamma_lower(k, regularized=1) for x in rates]
+    row = np.exp(rates * -size)
+    return list(row * rates**k if k else row)
 
 
 class _Rules:
@@ -78,7 +107,8 @@ class _Rules:
             alpha, np.r_[k, k + highest, k[tails] + 1], np.r_[t, t, 0 * t[tails]], digits
         )
         self.coarse, self.fine = (
-            _Rule(groups, ends, points_for(digits) + more, highest) for more in (0, 6)
+            _Rule(groups, ends, points_for(digits) + more, highest, alpha, digits)
+            for more in (0, 6)
         )
 
     def integrals(self, alpha: Sequence[arb]) -> Array:

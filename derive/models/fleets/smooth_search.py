@@ -14,6 +14,7 @@ from derive.models.fleets.samples import Grid, Samples
 from numeric.ascent import Array, Slope, Summit, climb
 
 _UNRESOLVED = 0.02
+_EXACT = 1e-6
 _NEGLIGIBLE = 1e-13
 
 
@@ -33,6 +34,10 @@ class Smooth:
         exponent = self.grid.log_weights - c @ self._powers[:, 1 : c.shape[1] + 1].T
         mass = np.exp((exponent - exponent.max(1, keepdims=True)).clip(-400))
         return mass / mass.sum(1, keepdims=True)
+
+    def is_exact(self, masses: Array) -> Array:
+        """Whether even the prior's small bumps are resolved, so that the maximum is not the grid's."""
+        return abs(masses @ self._signs) < _EXACT
 
     def _dies_away(self, c: Array, prior: Array) -> Array:
         """Whether the density is negligible at the grid's end, and falls all the way beyond it."""

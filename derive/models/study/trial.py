@@ -96,7 +96,7 @@ def _gamma_scores(samples: Samples, later: Array) -> tuple[Array, Array]:
         ]
 
     found = summit(sums, np.c_[np.log(mean), np.zeros(len(mean))], samples.tolerance, 1e5)
-    is_point = found.value <= samples.log_chances(mean[:, None]).sum((1, 2))
+    is_point = found.lost | (found.value <= samples.log_chances(mean[:, None]).sum((1, 2)))
     scores = []
     for (ratio, size), point, rate, k, n in zip(
         found.place, is_point, mean, seen, later, strict=True
