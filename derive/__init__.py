@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from derive.commands.updating.command import update
     from derive.commands.updating.result import Update
     from derive.commands.verdicts import Verification, verify
+    from derive.reproduction.command import Reproduction, reproduce
 
 __all__ = [
     "Comparison",
@@ -48,6 +49,7 @@ __all__ = [
     "NoAnswer",
     "Prior",
     "Probability",
+    "Reproduction",
     "Simulation",
     "System",
     "Table",
@@ -64,6 +66,7 @@ __all__ = [
     "moments",
     "prior",
     "regress",
+    "reproduce",
     "show",
     "simulate",
     "sum",
@@ -76,34 +79,35 @@ __all__ = [
 
 # Loaded on first use, so that `derive --help` does not wait for SymPy.
 _HOMES = {
-    "comparisons": ("Comparison", "compare"),
-    "derivations": ("Derivation", "show"),
-    "event_counts": ("events",),
-    "lives": ("Life", "life"),
-    "maximum_entropy": ("MaxEntDensity", "maxent"),
-    "probability": ("Probability",),
-    "regressions": ("regress",),
-    "formula": ("Formula",),
-    "moment_formulas": ("MomentFormulas", "moments"),
-    "new_density": ("NewDensity", "transform"),
-    "priors": ("Prior", "prior"),
-    "table_result": ("Table",),
-    "tables": ("table",),
-    "totals": ("Total", "integrate", "sum"),
-    "updating.command": ("update",),
-    "updating.result": ("Update",),
-    "decisions": ("Decision", "decide"),
-    "fleets.command": ("Counts", "counts"),
-    "simulation": ("Simulation", "simulate"),
-    "systems": ("System", "system"),
-    "verdicts": ("Verification", "verify"),
+    "reproduction.command": ("Reproduction", "reproduce"),
+    "commands.comparisons": ("Comparison", "compare"),
+    "commands.derivations": ("Derivation", "show"),
+    "commands.event_counts": ("events",),
+    "commands.lives": ("Life", "life"),
+    "commands.maximum_entropy": ("MaxEntDensity", "maxent"),
+    "commands.probability": ("Probability",),
+    "commands.regressions": ("regress",),
+    "commands.formula": ("Formula",),
+    "commands.moment_formulas": ("MomentFormulas", "moments"),
+    "commands.new_density": ("NewDensity", "transform"),
+    "commands.priors": ("Prior", "prior"),
+    "commands.table_result": ("Table",),
+    "commands.tables": ("table",),
+    "commands.totals": ("Total", "integrate", "sum"),
+    "commands.updating.command": ("update",),
+    "commands.updating.result": ("Update",),
+    "commands.decisions": ("Decision", "decide"),
+    "commands.fleets.command": ("Counts", "counts"),
+    "commands.simulation": ("Simulation", "simulate"),
+    "commands.systems": ("System", "system"),
+    "commands.verdicts": ("Verification", "verify"),
 }
 
 
 def __getattr__(name: str) -> object:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"derive.commands.{module}"), name)
+            return getattr(import_module(f"derive.{module}"), name)
     raise AttributeError(f"module 'derive' has no attribute {name!r}")
 
 

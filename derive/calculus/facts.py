@@ -46,6 +46,7 @@ _POSITIVE_ON_POSITIVES: tuple[type, ...] = (
     sp.besseli,
 )
 _POSITIVE_ON_POSITIVES += (special.lowerbeta, special.hyperu)
+_MOST_TERMS = 40
 _BOUNDS = {sp.sin: (-1, 1), sp.cos: (-1, 1), sp.erf: (-1, 1), sp.tanh: (-1, 1), sp.erfc: (0, 2)}
 _BOUNDS |= {special.Phi: (0, 1)}
 
@@ -214,6 +215,8 @@ class Facts:
     def _by_inequalities(self, expr: sp.Expr) -> Signs:
         """Treat each nonlinear term as an unknown, and see which signs the inequalities exclude."""
         row = _row(expr, True)
+        if len(row.coefficients) > _MOST_TERMS:
+            return frozenset((-1, 0, 1))
         rows = linear.connected(self.rows, row.coefficients)
         for term in {key for r in (row, *rows) for key in r.coefficients} - {expr}:
             rows += self._rows_of_term(term)

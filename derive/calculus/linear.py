@@ -1,5 +1,6 @@
 """Linear inequalities over the rationals, by Fourier-Motzkin elimination."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -36,8 +37,8 @@ def connected(rows: Iterable[Row], unknowns: Iterable[Hashable]) -> list[Row]:
 
 def eliminate(rows: list[Row], keep: Hashable = None) -> list[Row]:
     """What the rows imply for `keep` alone. Past a size limit, some of it."""
-    while unknowns := [key for row in rows for key in row.coefficients if key != keep]:
-        unknown = min(unknowns, key=unknowns.count)
+    while unknowns := Counter(key for row in rows for key in row.coefficients if key != keep):
+        unknown = min(unknowns, key=unknowns.__getitem__)
         lower = [row for row in rows if row.coefficients.get(unknown, 0) > 0]
         upper = [row for row in rows if row.coefficients.get(unknown, 0) < 0]
         rows = [row for row in rows if unknown not in row.coefficients]

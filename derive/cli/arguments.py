@@ -13,6 +13,7 @@ from derive.report.formats import FORMATS
 _TAKES_SEVERAL = ("--over", "--to", "--vary", "--at", "--assume")
 _ANOTHER_ITEM = re.compile(r"[^-].*([=<>]|\s(integer|real|positive)$)")
 _EPILOG = """examples:
+  derive reproduce --out report
   derive table atwood --digits 4 --standalone --out atwood.tex
   derive integrate "x^(a-1)*exp(-b*x)" --over x=0..oo
 
@@ -94,7 +95,8 @@ def _add_common(parser: argparse.ArgumentParser, command: Command) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=FORMATS, help="table by default; with --out, the extension decides")
     add("--standalone", action="store_true", help="a whole LaTeX document, not a fragment")
-    add("--out", metavar="FILE", help="write the result to a file")
+    if not command.writes_folder:
+        add("--out", metavar="FILE", help="write the result to a file")
     if command.computes:
         add("--plot", metavar="FILE", help="draw a PNG, SVG or PDF picture")
     if command.writes_code:

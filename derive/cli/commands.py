@@ -24,6 +24,25 @@ def _over(example: str) -> Option:
 
 
 COMMANDS = {
+    "reproduce": Command(
+        "Five papers' formulas, tables and figures, each beside its computed value.",
+        (
+            Option(
+                "paper",
+                "PAPER",
+                "only atwood, van-erp, khribi, rychlik or reliability-chapter",
+                nargs="?",
+            ),
+            Option("--out", "DIR", "write the report there: HTML, LaTeX, PDF, tables and figures"),
+            flag("--full", "simulate 2,000 samples a cell, not 50; about five minutes more"),
+        ),
+        ("derive reproduce rychlik",),
+        writes_code=False,
+        derives=False,
+        computes=False,
+        assumes=False,
+        writes_folder=True,
+    ),
     "integrate": Command(
         "A definite integral, with its steps and conditions.",
         (Option("expr", "EXPR", _EXPR), _over("x=0..oo")),

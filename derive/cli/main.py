@@ -10,6 +10,7 @@ from typing import Any
 
 import derive
 from derive.cli.arguments import build_parser, spelled_out
+from derive.cli.commands import COMMANDS
 from derive.errors import DeriveError, InputError
 from derive.report.files import require_writable, write_atomically
 from derive.report.formats import format_of, picture_format
@@ -80,10 +81,11 @@ def main(argv: Sequence[str]) -> int:
         if name is None:
             parser.print_help()
             return 0
+        own = {"out": options.pop("out", None)} if COMMANDS[name].writes_folder else {}
         output, function = _Output.take_from(options), getattr(derive, name)
         # Every command accepts these, whether or not it has a use for them.
         accepted = inspect.signature(function).parameters
-        options |= {"progress": True}
+        options |= {"progress": True, **own}
         unused = {"level", "interval", "digits", "assume", "progress"} - set(accepted)
         result = function(**{key: value for key, value in options.items() if key not in unused})
         output.deliver(result)

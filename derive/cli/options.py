@@ -34,3 +34,5 @@ class Command:
     computes: bool = True
     """Whether it takes --digits and --plot."""
     assumes: bool = True
+    writes_folder: bool = False
+    """Whether --out is the command's own, and names a folder."""

@@ -15,6 +15,7 @@ from derive.report.document import (
     Entries,
     Paragraph,
     Steps,
+    is_words,
     listed,
 )
 from derive.report.tex import entry_sides, without_layout
@@ -44,19 +45,22 @@ article p { margin: .35rem 0; }
 small, summary { color: #555; } summary { font-size: .85rem; cursor: pointer; }
 pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: .85rem; }
 table { border-collapse: collapse; } td, th { padding: .1rem .8rem; text-align: right; }
-th { border-bottom: 1px solid; }
+th { border-bottom: 1px solid; } .words { text-align: left; }
 """
 
 
 def render(document: Document) -> str:
-    head = (
+    return "\n".join([head(document.title), *map(markup_of, document.blocks), "</html>\n"])
+
+
+def head(title: str, style: str = "") -> str:
+    return (
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         '<meta http-equiv="Content-Security-Policy" '
-        """content="default-src 'none'; style-src 'unsafe-inline'">\n"""
-        f"<title>{escape(document.title)}</title>\n<style>{_STYLE}</style>\n<h1>{escape(document.title)}</h1>"
+        """content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">\n"""
+        f"<title>{escape(title)}</title>\n<style>{_STYLE}{style}</style>\n<h1>{escape(title)}</h1>"
     )
-    return "\n".join([head, *map(_block, document.blocks), "</html>\n"])
 
 
 def _mathml(latex: str, display: str = "inline") -> str:
@@ -89,7 +93,7 @@ def _inline(*parts: Cell) -> str:
     )
 
 
-def _formula(latex: str) -> str:
+def formula(latex: str) -> str:
     shown = _mathml(latex, "block")
     return (
         f'<div class="formula">{shown}</div>'
@@ -98,8 +102,11 @@ def _formula(latex: str) -> str:
     )
 
 
-def _row(tag: str, cells: Iterable[Cell]) -> str:
-    return "<tr>" + "".join(f"<{tag}>{_inline(cell)}</{tag}>" for cell in cells) + "</tr>"
+def _row(tag: str, cells: Iterable[Cell], classes: Iterable[str]) -> str:
+    pairs = zip(cells, classes, strict=True)
+    return (
+        "<tr>" + "".join(f"<{tag}{kind}>{_inline(cell)}</{tag}>" for cell, kind in pairs) + "</tr>"
+    )
 
 
 def _card(card: Card) -> str:
@@ -108,9 +115,9 @@ def _card(card: Card) -> str:
         f"<p><b>{card.verdict}</b> {escape(card.id)} <small>{escape(card.place)}</small></p>",
     ]
     lines += [
-        _formula(without_layout(card.source)),
+        formula(without_layout(card.source)),
         f"<p>{escape(card.reason[:1].upper() + card.reason[1:])}.</p>",
-        *map(_block, card.details),
+        *map(markup_of, card.details),
     ]
     lines += [f"<p><small>Assuming {_inline(*listed(card.assumptions))}</small></p>"] * bool(
         card.assumptions
@@ -121,25 +128,27 @@ def _card(card: Card) -> str:
     return "\n".join([*lines, "</article>"])
 
 
-def _block(block: Block) -> str:
+def markup_of(block: Block) -> str:
     if isinstance(block, Paragraph):
         return f"<p>{_inline(*block.parts)}</p>"
     if isinstance(block, Cards):
         return "\n".join(map(_card, block.cards))
     if isinstance(block, Steps):
         items = (
-            f"<li>{_inline(*step.title)}{_formula(step.maths.latex)}</li>" for step in block.steps
+            f"<li>{_inline(*step.title)}{formula(step.maths.latex)}</li>" for step in block.steps
         )
         return "<ol>" + "\n".join(items) + "</ol>"
     if isinstance(block, Entries):
         items = (
             f"<dt><b>{escape(e.label)}</b> "
             f"{_inline('for ', *listed(e.conditions)) if e.conditions else ''}</dt>"
-            f"<dd>{_formula(' = '.join(entry_sides(e)))}</dd>"
+            f"<dd>{formula(' = '.join(entry_sides(e)))}</dd>"
             for e in block.entries
         )
         return "<dl>" + "\n".join(items) + "</dl>"
-    rows = [_row("th", block.headers), *(_row("td", row) for row in block.rows)]
+    columns = ([row[i] for row in block.rows] for i in range(len(block.headers)))
+    classes = [' class="words"' * is_words(column) for column in columns]
+    rows = [_row("th", block.headers, classes), *(_row("td", row, classes) for row in block.rows)]
     return (
         f"<p>{escape(block.caption)} {escape(block.spanner)}</p>\n<table>"
         + "\n".join(rows)

@@ -39,7 +39,7 @@ def standalone(fragment: str) -> str:
     return _PREAMBLE + fragment.partition("\n")[2] + "\\end{document}\n"
 
 
-def _inline(*parts: Cell) -> str:
+def inline(*parts: Cell) -> str:
     return "".join(
         tex.escaped(part)
         if isinstance(part, str)
@@ -50,10 +50,10 @@ def _inline(*parts: Cell) -> str:
 
 def _block(block: Block) -> str:
     if isinstance(block, Paragraph):
-        return r"{\raggedright " + _inline(*block.parts) + r"\par}"
+        return r"{\raggedright " + inline(*block.parts) + r"\par}"
     if isinstance(block, Steps):
         items = (
-            rf"\item {_inline(*step.title)}"
+            rf"\item {inline(*step.title)}"
             f"\n{_display(step.maths.latex, step.maths.flowing_latex)}"
             for step in block.steps
         )
@@ -70,19 +70,19 @@ def _card(card: Card) -> str:
     source = r"\allowbreak{}".join(
         tex.escaped(piece) for piece in re.findall(r".{1,6}", card.excerpt)
     )
-    lines = [_inline(f"{card.id[:60]}{', ' * bool(card.place)}{card.place}: {card.reason}.")]
+    lines = [inline(f"{card.id[:60]}{', ' * bool(card.place)}{card.place}: {card.reason}.")]
     lines += [
         rf"{{\small\ttfamily {source}}}",
-        *(_inline(*detail.parts) for detail in card.details),
+        *(inline(*detail.parts) for detail in card.details),
     ]
-    lines += [_inline("Assuming ", *listed(card.assumptions), ".")] * bool(card.assumptions)
+    lines += [inline("Assuming ", *listed(card.assumptions), ".")] * bool(card.assumptions)
     return rf"\item[{card.verdict}] \raggedright " + "\\par\n".join(lines)
 
 
 def _entries(block: Entries) -> Iterator[str]:
     for entry in block.entries:
         stacked, flowing = (" = ".join(tex.entry_sides(entry, flow)) for flow in (False, True))
-        conditions = _inline("for ", *listed(entry.conditions)) if entry.conditions else ""
+        conditions = inline("for ", *listed(entry.conditions)) if entry.conditions else ""
         label = rf"\item[{tex.escaped(entry.label[0].upper() + entry.label[1:])}]"
         if _width(stacked) + len(entry.label) < _LINE - 6:
             yield rf"{label} \raggedright $\displaystyle {stacked}$" + (
@@ -188,11 +188,11 @@ class _Column:
 
     def __init__(self, header: Cell, cells: Sequence[Cell]) -> None:
         self.header, self.specification, self.lines = (
-            _inline(header),
+            inline(header),
             "l" if is_words(cells) else "r",
             1,
         )
-        shown = [_inline(cell) for cell in cells]
+        shown = [inline(cell) for cell in cells]
         plain = [re.fullmatch(r"\$-?(?:\d+|\\infty)(\.\d+)?\$", text) for text in shown]
         tails = [len(match[1] or "") if match else None for match in plain]
         longest = max(filter(None, tails), default=0)

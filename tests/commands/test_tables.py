@@ -11,7 +11,7 @@ from tests.support import ROOT, assert_digits, mpf
 
 
 def printed(name):
-    with (ROOT / "tests" / "data" / name).open() as file:
+    with (ROOT / "derive" / "papers" / "atwood" / name).open() as file:
         return list(csv.DictReader(file))
 
 
@@ -21,7 +21,7 @@ def rounds_to(number, text):
 
 
 def test_all_126_finite_cells_of_table_1_and_its_limiting_row():
-    rows, table = derive.table("cni", digits=15).rows, printed("atwood_table_1.csv")
+    rows, table = derive.table("cni", digits=15).rows, printed("table_1.csv")
     assert [row["mean"] for row in rows] == [Decimal(row["mean"]) for row in table]
     cells = [
         (ours[key], row[key])
@@ -39,7 +39,7 @@ def test_all_33_cells_of_table_2():
     }
     cells = [
         (ours[Decimal(row["mean"]), Decimal(level)], row[level])
-        for row in printed("atwood_table_2.csv")
+        for row in printed("table_2.csv")
         for level in ("0.90", "0.95", "0.99")
     ]
     assert len(cells) == len(ours) == 33

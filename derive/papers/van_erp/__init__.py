@@ -1,0 +1,25 @@
+"""Van Erp, Linger and van Gelder. Numbers restart in each chapter, so an id starts with its chapter."""
+
+from dataclasses import replace
+
+from derive.papers.items import Formula, Item, Paper
+from derive.papers.van_erp import chapter_1, chapter_2, chapter_3, chapter_4
+from derive.papers.van_erp.lives import RUNNING
+
+
+def _on_small_data(item: Item) -> Item:
+    """Products over r failures and s survivors are written out, so both are kept to 2 or 3."""
+    if isinstance(item, Formula) and RUNNING in item.printed:
+        return replace(item, assume=f"{item.assume}, r<4, s<4".lstrip(", "))
+    return item
+
+
+PAPER = Paper(
+    "van-erp",
+    "H. R. N. van Erp, R. O. Linger and P. H. A. J. M. van Gelder. Exploring Beta-Like Distributions.",
+    [
+        _on_small_data(item)
+        for chapter in (chapter_1, chapter_2, chapter_3, chapter_4)
+        for item in chapter.ITEMS
+    ],
+)

@@ -1,0 +1,136 @@
+"""The report's folder: one page, one LaTeX document and its PDF, the tables and the figures."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from derive.errors import InputError
+from derive.report import book, csv_text, latex
+from derive.report.document import Document, Paragraph, Table
+from derive.report.files import write_atomically
+from derive.reproduction.judging import Outcome
+from derive.reproduction.parts import Judged, cells_table, comparison, tally
+
+_TITLE = "Printed results beside computed ones"
+_METHOD = (
+    "Each status comes from comparing what is printed with what derive computes. An erratum is a printed "
+    "form that fails, with a correction that passes. A mismatch with no such correction differs. The texts "
+    "were read in machine transcriptions, so every erratum is in the text we read, and "
+    "may not be the authors'. "
+    "A general result is checked on the case that its entry names."
+)
+_TEX_SECONDS = 120
+
+
+def require_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"cannot write into {folder}: it is not a folder")
+    if not folder.absolute().parent.is_dir():
+        raise InputError(f"cannot write into {folder}: the folder {folder.parent} does not exist")
+
+
+def write(folder: Path, judged: Sequence[Judged]) -> list[str]:
+    """Everything is made before any file is replaced. The result is notes for the user."""
+    files: dict[str, bytes] = {}
+    parts: list[book.Part] = [
+        Paragraph([_METHOD]),
+        tally(judged),
+        book.Heading("Errata, in the text we read"),
+    ]
+    parts += [
+        comparison(f"{j.paper.name} {o.item.id}", o) for j in judged for o in j.having("erratum")
+    ]
+    for j in judged:
+        parts += [
+            book.Heading(j.paper.name),
+            Paragraph([j.paper.citation, " Its errata are above."]),
+        ]
+        for outcome in j.outcomes:
+            parts += _item(j.paper.name, outcome, files)
+    parts.append(book.Heading("Coverage"))
+    for j in judged:
+        table = Table(
+            j.paper.name,
+            ["number", "what it is", "status"],
+            [list(row.values()) for row in j.coverage()],
+        )
+        parts.append(table)
+    files["tables/coverage.csv"] = csv_text.render(
+        {"rows": [{"paper": j.paper.name, **row} for j in judged for row in j.coverage()]}
+    ).encode()
+    files["tables/coverage.tex"] = "\n".join(
+        [
+            "% Needs the packages array, booktabs and longtable.",
+            *map(book.long_table, parts[-len(judged) :]),
+        ]
+    ).encode()  # type: ignore[arg-type]
+    files |= {
+        "index.html": book.page(_TITLE, parts).encode(),
+        "report.tex": book.article(_TITLE, parts).encode(),
+    }
+    note = _add_pdf(files)
+    try:
+        for name in files:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write into {folder}: {error.strerror}") from None
+    write_atomically({folder / name: data for name, data in files.items()})
+    stale = "; the report.pdf there is from an earlier run" * (folder / "report.pdf").exists()
+    return [note + stale] * bool(note)
+
+
+def _item(paper: str, outcome: Outcome, files: dict[str, bytes]) -> Iterator[book.Part]:
+    item = outcome.item
+    stem = re.sub(r"[^a-z0-9]+", "-", f"{paper} {item.id}".lower()).strip("-")
+    if outcome.status != "erratum" or outcome.cells:
+        yield comparison(item.id, outcome)
+    if outcome.cells:
+        yield (table := cells_table(outcome))
+        titled = replace(table, caption=f"{item.what[0].upper()}{item.what[1:]}. {table.caption}.")
+        files[f"tables/{stem}.tex"] = latex.render(
+            Document(f"{paper}, {item.id}", [titled])
+        ).encode()
+        files[f"tables/{stem}.csv"] = csv_text.render(
+            {"rows": list(map(asdict, outcome.cells))}
+        ).encode()
+    if item.picture:
+        result = item.picture()
+        for name in (f"figures/{stem}.png", f"figures/{stem}.pdf"):
+            files[name] = result._picture(Path(name))
+        yield book.Picture(
+            f"figures/{stem}", f"{item.id}, as computed here", files[f"figures/{stem}.png"]
+        )
+
+
+def _add_pdf(files: dict[str, bytes]) -> str:
+    """Why there is none, if there is none."""
+    if not (program := shutil.which("pdflatex")):
+        return "pdflatex was not found, so report.tex is not compiled"
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            for name, data in files.items():
+                (path := Path(scratch, name)).parent.mkdir(exist_ok=True)
+                path.write_bytes(data)
+            # The second run settles the widths of the long tables.
+            for _ in range(2):
+                command = [
+                    program,
+                    "-interaction=batchmode",
+                    "-halt-on-error",
+                    "-no-shell-escape",
+                    "report.tex",
+                ]
+                subprocess.run(
+                    command, cwd=scratch, capture_output=True, check=True, timeout=_TEX_SECONDS
+                )
+            files["report.pdf"] = Path(scratch, "report.pdf").read_bytes()
+    except (OSError, subprocess.SubprocessError):
+        return (
+            "pdflatex could not compile report.tex, which needs amsmath, booktabs, geometry, "
+            "graphicx and longtable"
+        )
+    return ""
