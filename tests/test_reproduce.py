@@ -94,7 +94,9 @@ def test_every_number_in_the_text_is_accounted_for(name):
     chapters = re.split(r"\nCHAPTER \d\n", text)
     for chapter, part in enumerate(chapters):
         prefix = f"{chapter} " * (len(chapters) > 1)
-        tags = re.findall(r"\\tag\{(.+?)\}|(?:\\quad|\\dots|\$\$\n)\s*\((A?\d+(?:\.\d+)?)\)", part)
+        tags = re.findall(
+            r"\\tag\{(.+?)\}|(?:\\quad|\\dots|\$\$\n)\s*\((A?[1-9]\d*(?:\.\d+)?)\)", part
+        )
         labels = [f"({a or b})" for a, b in tags] + re.findall(
             r"^((?:Table|Figure) \d)\.", part, re.MULTILINE
         )

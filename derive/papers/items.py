@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from numeric import Number
-
 Latex = str | Callable[[], Any]
 """LaTeX, or a call that gives LaTeX or a result's formula."""
 Cells = Mapping[tuple[str, str], Any]
@@ -56,7 +54,7 @@ class Value(Item):
     """`check` is a second route to the value, in LaTeX. A mismatch is an erratum only if it concurs."""
 
     printed: str
-    computed: Callable[[], Number]
+    computed: Callable[[], Any]
     check: str = ""
 
 

@@ -52,22 +52,20 @@ def write(folder: Path, judged: Sequence[Judged]) -> list[str]:
         for outcome in j.outcomes:
             parts += _item(j.paper.name, outcome, files)
     parts.append(book.Heading("Coverage"))
-    for j in judged:
-        table = Table(
-            j.paper.name,
-            ["number", "what it is", "status"],
-            [list(row.values()) for row in j.coverage()],
-        )
-        parts.append(table)
+    headers = ["number", "what it is", "status"]
+    coverage = [
+        Table(j.paper.name, headers, [list(row.values()) for row in j.coverage()]) for j in judged
+    ]
+    parts += coverage
     files["tables/coverage.csv"] = csv_text.render(
         {"rows": [{"paper": j.paper.name, **row} for j in judged for row in j.coverage()]}
     ).encode()
     files["tables/coverage.tex"] = "\n".join(
         [
             "% Needs the packages array, booktabs and longtable.",
-            *map(book.long_table, parts[-len(judged) :]),
+            *map(book.long_table, coverage),
         ]
-    ).encode()  # type: ignore[arg-type]
+    ).encode()
     files |= {
         "index.html": book.page(_TITLE, parts).encode(),
         "report.tex": book.article(_TITLE, parts).encode(),

@@ -46,7 +46,7 @@ def _table_1() -> Cells:
 
 
 def _table_2() -> Cells:
-    rows = {(row["mean"], row["nominal"]): row["exact"] for row in _tables().cdf_rows}
+    rows: Any = {(row["mean"], row["nominal"]): row["exact"] for row in _tables().cdf_rows}
     return {(mean, level): rows[Decimal(mean), Decimal(level)] for mean, level in _TABLE_2}
 
 

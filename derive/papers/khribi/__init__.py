@@ -50,7 +50,7 @@ _WS = {f"W_{j}": _w(j) for j in range(4)}
 
 
 def _simulated(key: str, samples: int) -> Cells:
-    rows = _study(samples).to_dict()[key]
+    rows: Any = _study(samples).to_dict()[key]
     return {
         (f"{row['generator']} {row['variance']}", model): (row[model], row[f"{model}_se"])
         for row in rows

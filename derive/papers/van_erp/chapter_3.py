@@ -69,7 +69,7 @@ def _approximation() -> Any:
 
 
 def _close(printed: str) -> tuple[bool, str]:
-    exact = derive.update(
+    exact: Any = derive.update(
         model="poisson", prior=f"gamma:{_WAITS},1/2", events=0, exposure="1/2"
     ).summary
     gap = max(
