@@ -9,10 +9,13 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Protocol
 
+import numpy as np
 from flint import arb
 
 from numeric.balls import Function, Real, ball, bits_for, current_bits, midpoint, working_bits
 from numeric.distribution import IntervalKind, Summary, shape_of
+from numeric.doubles.confirmation import confirmed_in_doubles
+from numeric.doubles.hump import Effort, Hump
 from numeric.highest_density import level_set
 from numeric.number import GUARD_DIGITS, Number, confirm
 from numeric.roots import increasing_root
@@ -88,6 +91,7 @@ class Latent:
     """`tabulate(digits)` gives the latent variable's density.
 
     `given` gives any first moments that are known, and `centre` any centre of symmetry.
+    `hump` gives the same density in doubles, which are tried first.
     """
 
     def __init__(
@@ -96,9 +100,10 @@ class Latent:
         link: Link,
         given: Callable[[int], list[arb]] = lambda _: [],
         centre: Callable[[int], arb | None] = lambda _: None,
+        hump: Callable[[Effort], Hump] | None = None,
     ) -> None:
         self._tabulate, self.link, self._given, self._centre = cache(tabulate), link, given, centre
-        self._known_moments = cache(self._moments)
+        self._known_moments, self._hump = cache(self._moments), hump
 
     def table(self, digits: int) -> Tabulation:
         with spare_precision(digits):
@@ -114,14 +119,37 @@ class Latent:
         def moment(index: int, working: int) -> arb:
             return self.moments(working)[index]
 
-        mean, sd, skewness, kurtosis = (confirmed(partial(moment, i), digits) for i in range(4))
-        centre = partial(
-            Summary, mean, sd, skewness, kurtosis, self.quantile(Fraction(1, 2), digits)
+        pieces = self._highest_density(level, digits) if kind == "hpd" else ()
+        low, high = (None, None) if pieces else tails_of(level, kind)
+        shares = [Fraction(1, 2), *filter(None, (low, high))]
+        quick = confirmed_in_doubles(partial(self._in_doubles, shares), digits)
+        mean, sd, skewness, kurtosis = (
+            quick[i] if i in quick else confirmed(partial(moment, i), digits) for i in range(4)
         )
-        if kind == "hpd" and (pieces := self._highest_density(level, digits)):
-            return centre(pieces[0][0], pieces[-1][1], pieces)
-        lower, upper = (self.quantile(p, digits) if p else None for p in tails_of(level, kind))
-        return centre(lower, upper)
+        places: dict[Fraction | None, Number] = {
+            p: quick[i] if i in quick else self.quantile(p, digits) for i, p in enumerate(shares, 4)
+        }
+        lower, upper = (pieces[0][0], pieces[-1][1]) if pieces else map(places.get, (low, high))
+        return Summary(mean, sd, skewness, kurtosis, places[shares[0]], lower, upper, pieces)
+
+    def _in_doubles(self, shares: Sequence[Fraction], effort: Effort) -> list[arb]:
+        """The moments, then the quantiles."""
+        if self._hump is None:
+            return []
+        hump = self._hump(effort)
+        of, flips = self._nearer_zero(arb(hump.mode))
+        mean, about = hump.moments(np.array([float(of(v)) for v in map(arb, hump.grid.tolist())]))
+        # A fold's quantiles have two branches, and are left to balls.
+        below = [float(p if self.link.rises else 1 - p) for p in shares]
+        places = [] if self._folds else hump.places(below)
+        return [*_shape(mean, about, flips), *map(self.link.value, places)]
+
+    def _nearer_zero(self, mode: arb) -> tuple[Function, bool]:
+        """The value, or its complement if that keeps more digits; and whether it is the complement."""
+        link = self.link
+        if link.complement and link.value(mode) > 0.5:
+            return link.complement, True
+        return link.value, False
 
     def quantile(self, p: Fraction, digits: int) -> Number:
         if 2 * p == 1 and self._centre(digits + GUARD_DIGITS) is not None:
@@ -153,18 +181,15 @@ class Latent:
 
     def _density(self, x: arb, digits: int) -> arb:
         table = self.table(digits)
-        first, last = table.samples[0][0], table.samples[-1][0]
+        first, last = table.ends
         with spare_precision(digits):
             inside = (v.mid() for v, _ in self.link.branches(x) if first <= v.mid() <= last)
             return sum(table.density(v) / abs(self.link.slope(v)) for v in inside) / table.mass
 
-    def _mode(self, digits: int) -> arb:
-        return max(self.table(digits).samples, key=lambda pair: pair[1].mid())[0]
-
     def _place(self, p: Fraction, digits: int) -> arb:
-        samples = self.table(digits).samples
-        step = ((samples[-1][0] - samples[0][0]) / 50).min(1).mid()
-        start = self.link.coordinate(self._mode(digits)).min(arb(5) if self._folds else math.inf)
+        table = self.table(digits)
+        step = ((table.ends[1] - table.ends[0]) / 50).min(1).mid()
+        start = self.link.coordinate(table.mode).min(arb(5) if self._folds else math.inf)
         return increasing_root(lambda x: self._cdf(x, digits) - ball(p), start, step, digits, step)
 
     @property
@@ -172,11 +197,10 @@ class Latent:
         return isinstance(self.link, PoissonFold)
 
     def _moments(self, digits: int) -> list[arb]:
-        table, link = self.table(digits), self.link
+        table = self.table(digits)
         with spare_precision(digits):
-            mode = self._mode(digits)
-            flips = link.complement is not None and link.value(mode) > 0.5
-            of = link.complement if flips and link.complement else link.value
+            mode = table.mode
+            of, flips = self._nearer_zero(mode)
             centre = of(mode).mid()
 
             def powers(v: arb) -> list[arb]:
@@ -186,8 +210,7 @@ class Latent:
                 return [value, offset, square, square * offset, square * square]
 
             mean, *about = (total / table.mass for total in table.integrals(powers))
-            sd, skewness, kurtosis = shape_of(*about)
-            return [1 - mean, sd, -skewness, kurtosis] if flips else [mean, sd, skewness, kurtosis]
+            return _shape(mean, about, flips)
 
     def _highest_density(self, mass: Fraction, digits: int) -> tuple[tuple[Number, Number], ...]:
         @cache
@@ -220,6 +243,11 @@ class Latent:
             )
 
         return tuple((edge(i), edge(i + 1)) for i in range(0, count, 2))
+
+
+def _shape(mean: arb, about: Sequence[arb], flips: bool) -> list[arb]:
+    sd, skewness, kurtosis = shape_of(*about)
+    return [1 - mean, sd, -skewness, kurtosis] if flips else [mean, sd, skewness, kurtosis]
 
 
 def tails_of(level: Fraction, kind: IntervalKind) -> tuple[Fraction | None, Fraction | None]:

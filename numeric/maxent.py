@@ -8,24 +8,24 @@ fixed drops from its top.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
 from flint import arb, arb_mat, arb_poly
-from numpy.polynomial import Polynomial, legendre
-from numpy.typing import NDArray
+from numpy.polynomial import Polynomial, legendre, polynomial
 
 from numeric import gauss
+from numeric.arrays import Array
 from numeric.balls import Real, ball, bits_for, current_bits, widen, working_bits
 from numeric.errors import NotConverged, Undefined
 from numeric.latent import Latent, Link
 from numeric.moment_space import require_feasible, shortfall, standardised
 from numeric.tabulation import Tabulation
 
-Floats = NDArray[np.float64]
 _SPARE_BITS = 100
 _FARTHEST = 1e7
+_RULE = legendre.leggauss(24)
 
 
 class NoMaximum(Undefined):
@@ -94,13 +94,13 @@ class MaxEnt:
 
     def _tabulate(self, digits: int) -> Tabulation:
         problem, exponent = self._solution(digits)
-        polynomial = arb_poly(exponent)
-        edges = [
-            (problem.centre + problem.scale * y).mid() for y in _edges(exponent, problem, digits)
-        ]
+        log_density = arb_poly(exponent)
+        # A table's panels have more nodes, and it halves those that need it.
+        *inner, last = _edges(exponent, problem, digits)
+        edges = [(problem.centre + problem.scale * y).mid() for y in (*inner[::2], last)]
 
         def density(x: arb) -> arb:
-            return polynomial((x - problem.centre) / problem.scale).exp()
+            return log_density((x - problem.centre) / problem.scale).exp()
 
         return Tabulation(density, edges, digits, is_open=False)
 
@@ -122,7 +122,7 @@ def _exponent(problem: _Problem, digits: int) -> list[arb]:
         except (NoMaximum, NotConverged):
             simpler = None
     if simpler:
-        reached = _integrals(simpler, problem, order, digits + 4, 8)
+        reached = _integrals(simpler, _edges(simpler, problem, digits + 4), order, digits + 4, 8)
         gaps = [(m - r, 1 + abs(m)) for m, r in zip(problem.moments, reached, strict=True)][
             below + 1 :
         ]
@@ -137,26 +137,32 @@ def _exponent(problem: _Problem, digits: int) -> list[arb]:
     return _polished(_rough(problem), problem, digits)
 
 
-def _cuts(c: Floats, lower: float, upper: float, digits: float) -> list[float]:
+def _real_roots(c: Array, constants: Array, lower: float, upper: float) -> list[float]:
+    """Of the polynomial, with each of these constants added, inside the range."""
+    if len(c) < 2:
+        return []
+    companions = np.tile(np.eye(len(c) - 1, k=-1), (len(constants), 1, 1))
+    companions[:, 0] = -c[-2::-1] / c[-1]
+    companions[:, 0, -1] -= constants / c[-1]
+    z = np.linalg.eigvals(companions).ravel()
+    return list(z.real[(abs(z.imag) <= 1e-7 * (1 + abs(z))) & (lower < z.real) & (z.real < upper)])
+
+
+def _cuts(c: Array, lower: float, upper: float, digits: float) -> list[float]:
     """Ends of panels on which the exponent is monotone and changes little, where it matters."""
-    exponent = Polynomial(c).trim()
-
-    def roots(polynomial: Polynomial) -> list[float]:
-        found = list(map(complex, polynomial.roots())) if polynomial.degree() else []
-        return [
-            z.real for z in found if abs(z.imag) <= 1e-7 * (1 + abs(z)) and lower < z.real < upper
-        ]
-
-    turns = [*roots(exponent.deriv()), *(end for end in (lower, upper) if math.isfinite(end))]
-    top = max(map(exponent, turns))
+    size, c = len(c), polynomial.polytrim(c)
+    turns = _real_roots(c[1:] * np.arange(1, len(c)), np.zeros(1), lower, upper)
+    places = np.array([*turns, *filter(math.isfinite, (lower, upper))])
+    heights = polynomial.polyval(places, c)
+    top = heights.max()
     # A far bump with hardly any mass can still carry a high moment.
-    reach = max([10.0, *(abs(x) for x in turns if exponent(x) > top - 1000)])
-    depth = 2.31 * digits + 10 + 2 * len(c) * math.log(reach)
-    drops = [1.0, 4.0, *np.arange(12.0, depth, 16.0), depth]
-    cuts = [x for x in turns if exponent(x) >= top - depth]
-    cuts += [x for drop in drops for x in roots(exponent - top + drop)]
-    cuts += [x for x in (-4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 4.0) if min(cuts) < x < max(cuts)]
-    return sorted(set(cuts))
+    reach = abs(places[heights > top - 1000]).max(initial=10.0)
+    depth = 2.31 * digits + 10 + 2 * size * math.log(reach)
+    drops = np.array([1.0, 4.0, *np.arange(12.0, depth, 16.0), depth])
+    cuts = [*places[heights >= top - depth], *_real_roots(c, drops - top, lower, upper)]
+    low, high = min(cuts), max(cuts)
+    cuts += [x for x in (-4.0, -2.0, -1.0, 0.0, 1.0, 2.0, 4.0) if low < x < high]
+    return sorted(set(map(float, cuts)))
 
 
 def _edges(exponent: Sequence[arb], problem: _Problem, digits: int) -> list[arb]:
@@ -165,7 +171,7 @@ def _edges(exponent: Sequence[arb], problem: _Problem, digits: int) -> list[arb]
     return [ends.get(cut, arb(cut)) for cut in cuts]
 
 
-def _rough(problem: _Problem) -> Floats:
+def _rough(problem: _Problem) -> Array:
     """An unbounded range is cut short, and widened until the density has died away inside it."""
     moments = np.array([float(m) for m in problem.moments])
     order, lower, upper = len(moments) - 1, float(problem.lower), float(problem.upper)
@@ -205,14 +211,18 @@ def _rough(problem: _Problem) -> Floats:
     raise NotConverged("the maximum-entropy density has part of its mass too far out to follow")
 
 
-def _newton(c: Floats, moments: Floats, lower: float, upper: float) -> Floats:
-    nodes, weights = legendre.leggauss(24)
+def _newton(c: Array, moments: Array, lower: float, upper: float) -> Array:
+    nodes, weights = _RULE
 
-    def dual(c: Floats) -> tuple[float, Floats, Floats]:
-        cuts = np.array(_cuts(c, lower, upper, 14))
+    cuts = np.empty(0)
+
+    def dual(c: Array, has_moved: bool = True) -> tuple[float, Array, Array]:
+        nonlocal cuts
+        if has_moved:
+            cuts = np.array(_cuts(c, lower, upper, 14))
         half = np.diff(cuts)[:, None] / 2
         x = (cuts[:-1, None] + half * (1 + nodes)).ravel()
-        exponent = Polynomial(c)(x)
+        exponent = polynomial.polyval(x, c)
         if not len(x):
             return math.inf, x, x
         mass = (half * weights).ravel() * np.exp(exponent - exponent.max())
@@ -226,7 +236,8 @@ def _newton(c: Floats, moments: Floats, lower: float, upper: float) -> Floats:
         half_step = np.linalg.solve(root.T, moments - mass @ powers)
         step, decrement = np.linalg.solve(root, half_step), half_step @ half_step
         for share in 0.5 ** np.arange(50):
-            trial = dual(c + share * step)
+            change = polynomial.polyval(np.r_[lower, upper, cuts], share * step)
+            trial = dual(c + share * step, share < 1 or abs(change).max() > 1)
             if trial[0] <= value - 1e-4 * share * decrement + 1e-13:
                 break
         else:
@@ -238,30 +249,39 @@ def _newton(c: Floats, moments: Floats, lower: float, upper: float) -> Floats:
     return c
 
 
+@lru_cache(maxsize=64)
+def _power_rule(points: int, highest: int, bits: int) -> tuple[list[arb], arb_mat]:
+    """Gauss nodes, and the matrix that turns values there into the integrals against y^j / j!."""
+    rule = gauss.rule(points, bits)
+    rows = [[w * y**j / math.factorial(j) for y, w in rule] for j in range(highest + 1)]
+    return [y for y, _ in rule], arb_mat(rows)
+
+
 def _integrals(
-    exponent: Sequence[arb], problem: _Problem, highest: int, digits: int, spare: int
+    exponent: Sequence[arb], edges: Sequence[arb], highest: int, digits: int, spare: int
 ) -> list[arb]:
-    polynomial, totals = arb_poly(list(exponent)), [arb(0)] * (highest + 1)
-    rule = gauss.rule(2 * (digits // 3) + 14 + spare, current_bits())
-    for low, high in pairwise(_edges(exponent, problem, digits)):
+    """Of x^j exp(exponent), from the series of exp(t x), which a shift of x only multiplies."""
+    log_density, series = arb_poly(list(exponent)), arb_poly()
+    nodes, rule = _power_rule(2 * (digits // 3) + 14 + spare, highest, current_bits())
+    factorials = [math.factorial(j) for j in range(highest + 1)]
+    growth = arb_poly([1 / arb(f) for f in factorials])
+    for low, high in pairwise(edges):
         middle, half = (low + high) / 2, (high - low) / 2
-        for node, weight in rule:
-            x = middle + half * node
-            term = polynomial(x).exp() * weight * half
-            for power in range(highest + 1):
-                totals[power] += term
-                term *= x
-    return totals
+        local = log_density(arb_poly([middle, half]))
+        values = arb_mat(len(nodes), 1, map(arb.exp, local.evaluate(nodes, "iter")))
+        own = arb_poly((rule * values).entries())(arb_poly([0, half]))
+        series += own * growth(arb_poly([0, middle])) * half
+    return [series[j] * f for j, f in enumerate(factorials)]
 
 
-def _polished(start: Floats, problem: _Problem, digits: int) -> list[arb]:
+def _polished(start: Array, problem: _Problem, digits: int) -> list[arb]:
     """The last step is taken with a finer rule, so that its size covers both sources of error."""
     size = len(start)
     free = range(0, size, 2 if problem.is_even else 1)
     c = [arb(float(start[j]) if j in free else 0) for j in range(size)]
-    spare, is_close = 0, False
+    spare, is_close, edges = 0, False, _edges(c, problem, digits)
     for _ in range(40):
-        sums = _integrals(c, problem, 2 * size - 2, digits, spare)
+        sums = _integrals(c, edges, 2 * size - 2, digits, spare)
         hessian = arb_mat([[sums[i + j] for j in free] for i in free])
         residual = arb_mat([[problem.moments[i] - sums[i]] for i in free])
         steps = dict(zip(free, hessian.solve(residual, nonstop=True).entries(), strict=True))
@@ -271,6 +291,8 @@ def _polished(start: Floats, problem: _Problem, digits: int) -> list[arb]:
         error = max((abs(steps[j]) * sums[2 * j].sqrt()).mid() for j in free)
         if is_close and error < arb(10) ** -digits:
             return [widen(c[j], 4 * steps[j]) if j in free else c[j] for j in range(size)]
+        if error > 1e-6:
+            edges = _edges(c, problem, digits)
         if is_close := bool(error < arb(10) ** -(0.6 * digits)):
             spare += 8
     raise NotConverged("the maximum-entropy multipliers did not settle")

@@ -3,13 +3,18 @@
 Each is given by what depends on s alone, which is costly and so is cached on a lattice.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from fractions import Fraction
 from functools import cache
 
 from flint import arb, arb_poly
 
-from numeric.balls import Function, Real, ball
-from numeric.latent import spare_precision
+from numeric.balls import Function, ball
+from numeric.condensed import Points
+from numeric.doubles.hump import Effort
+from numeric.doubles.mixtures import GammaGrid, Parts
+from numeric.errors import NotConverged
+from numeric.latent import Latent, Link, spare_precision
 from numeric.lattice import LogHeight, hump_integral, summit
 from numeric.tabulation import Tabulation
 
@@ -46,10 +51,23 @@ class GammaMixture:
     """
 
     def __init__(
-        self, shape: Real, parts: Callable[[arb], tuple[arb, arb]], has_nuisance: bool
+        self,
+        shape: Fraction,
+        parts: Callable[[arb], tuple[arb, arb]],
+        has_nuisance: bool,
+        in_doubles: Parts,
     ) -> None:
         self.shape, self.has_nuisance, self.parts = shape, has_nuisance, parts
-        self.at = cache(self._cached_parts)
+        self.at, self.in_doubles = cache(self._cached_parts), in_doubles
+        self.grid = cache(self._grid)
+
+    def _grid(self, effort: Effort) -> GammaGrid:
+        if not self.has_nuisance:
+            raise NotConverged("a single gamma distribution needs no grid")
+        return GammaGrid(float(self.shape), self.in_doubles, effort)
+
+    def of_u(self, link: Link) -> Latent:
+        return Latent(self.log_u, link, hump=lambda effort: self.grid(effort).log_u)
 
     def _cached_parts(self, digits: int) -> Callable[[float], tuple[arb, arb]]:
         def parts(s: float) -> tuple[arb, arb]:
@@ -91,31 +109,32 @@ class GammaMixture:
 
 
 def logistic_log_odds(
-    successes: int, parts: Callable[[arb], tuple[arb, Sequence[tuple[arb, int]]]], digits: int
+    successes: int, constant: Function, rows: Callable[[float], Points], digits: int
 ) -> Tabulation:
-    """Of the density u^(successes - 1) exp(c(s)) / Π (1 + u a(s))^n; `parts(s)` is c and each (a, n)."""
+    """Of v, in the density exp(successes v + constant(s)) / Π (1 + exp(v + s x))^n.
+
+    `rows(steepest)` gives each x and n, for slopes s up to that size.
+    """
 
     @cache
-    def at(s: float) -> tuple[arb, list[tuple[arb_poly, int]]]:
-        c, rows = parts(arb(s))
-        factors: dict[int, list[arb_poly]] = {}
-        for a, n in rows:
-            group = factors.setdefault(n, [arb_poly([1])])
+    def at(s: float) -> tuple[arb, list[tuple[arb_poly, arb]]]:
+        factors: list[tuple[arb_poly, arb]] = []
+        places, counts = rows(abs(s))
+        for x, n in sorted(zip(places, counts, strict=True), key=lambda row: float(row[1])):
+            factor = arb_poly([1, (s * x).exp()])
             # Short products are quick to multiply out, and save a Python call for each row.
-            if group[-1].degree() > 24:
-                group.append(arb_poly([1]))
-            group[-1] *= arb_poly([1, a])
-        return c, [(product, n) for n, group in factors.items() for product in group]
+            if factors and factors[-1][1] == n and factors[-1][0].degree() < 24:
+                factor *= factors.pop()[0]
+            factors.append((factor, n))
+        return constant(arb(s)), factors
 
     def joint(v: arb) -> LogHeight:
         power, u = successes * v, v.exp()
 
+        @cache
         def height(s: float) -> arb:
             c, products = at(s)
-            below = arb(1)
-            for product, n in products:
-                below *= product(u) ** n
-            return c + power - below.log()
+            return c + power - sum(n * product(u).log() for product, n in products)
 
         return height
 

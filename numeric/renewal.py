@@ -11,12 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 from flint import arb, arb_poly
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
+from numeric.arrays import Array
 from numeric.balls import working_bits
 from numeric.errors import NotConverged
 
-Floats = NDArray[np.float64]
 _MOST_TERMS = 2000
 
 
@@ -34,9 +33,7 @@ def at_least_series(shape: arb, counts: Sequence[int], terms: int) -> list[arb_p
     return found
 
 
-def log_odds(
-    shape: float, log_u: Floats, least: int, beyond: int | None, fineness: float
-) -> Floats:
+def log_odds(shape: float, log_u: Array, least: int, beyond: int | None, fineness: float) -> Array:
     """Of least ≤ N < beyond, at rising values of log u. `fineness`, from 1, sets every tolerance."""
     counts = [least] if beyond is None else [least, beyond]
     spread = counts[-1] ** (shape - 1) if shape < 20 else math.inf
@@ -54,7 +51,7 @@ def log_odds(
     return np.concatenate(parts)
 
 
-def _by_series(shape: float, log_u: Floats, counts: list[int]) -> Floats:
+def _by_series(shape: float, log_u: Array, counts: list[int]) -> Array:
     reach = math.exp(min(50, log_u[-1])) * counts[-1] ** max(0, 1 - shape)
     if (terms := int(3.6 * reach) + 50) > _MOST_TERMS:
         raise NotConverged("the period is too many lifetimes long for the renewal series")
@@ -70,7 +67,7 @@ def _by_series(shape: float, log_u: Floats, counts: list[int]) -> Floats:
     raise NotConverged("the renewal series cancels too much")
 
 
-def _at_least_by_inversion(shape: float, times: Floats, n: int, fineness: float) -> Floats:
+def _at_least_by_inversion(shape: float, times: Array, n: int, fineness: float) -> Array:
     """Gil-Pelaez's formula by the midpoint rule, exact for a sum that stays below `period`."""
     if n < 2:
         return (

@@ -17,6 +17,7 @@ from flint import arb
 from numpy.polynomial import legendre
 from scipy import interpolate, optimize, special
 
+from numeric.arrays import Array
 from numeric.balls import ball, working_bits
 from numeric.distribution import IntervalKind, Summary
 from numeric.errors import NotConverged
@@ -24,22 +25,21 @@ from numeric.latent import spare_precision, tails_of
 from numeric.lattice import summit
 from numeric.mixtures import GammaMixture
 from numeric.number import Number
-from numeric.renewal import Floats
 
 _UNRESOLVED = 1e-10
-LogOdds = Callable[[float, Floats, float], Floats]
+LogOdds = Callable[[float, Array, float], Array]
 """From s, rising values of log u and a fineness. Along u they rise, fall, or rise and then fall."""
 
 
 @cache
-def _rule(count: int) -> tuple[Floats, Floats]:
+def _rule(count: int) -> tuple[Array, Array]:
     """On (0, 1), after a cosine substitution that smooths a square root at either end."""
     nodes, weights = legendre.leggauss(count)
     angles = math.pi * (1 + nodes) / 2
     return (1 - np.cos(angles)) / 2, weights * np.sin(angles) * math.pi / 4
 
 
-def _bisect(rises_at: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+def _bisect(rises_at: Callable[[Array], Array], low: Array, high: Array) -> Array:
     for _ in range(42):
         middle = (low + high) / 2
         is_past = rises_at(middle) > 0
@@ -91,20 +91,20 @@ class _Surface:
         self._mass = self._outer([])[1].sum()
         self.at = cache(self._at)
 
-    def _outer(self, cuts: Sequence[float]) -> tuple[Floats, Floats]:
+    def _outer(self, cuts: Sequence[float]) -> tuple[Array, Array]:
         nodes, weights = _rule(self._nodes)
         pieces = list(pairwise(sorted([self._z[0], 0.0, self._z[-1], *cuts])))
         z = np.concatenate([low + (high - low) * nodes for low, high in pieces])
         spans = np.concatenate([(high - low) * weights for low, high in pieces])
         return z, spans * np.exp(self._log_weight(z))
 
-    def _ridge(self, z: Floats) -> Floats:
+    def _ridge(self, z: Array) -> Array:
         """The w at which the log odds are greatest."""
         near = np.interp(z, self._z, self._summits).round().astype(int)
         low, high = (self._w[np.clip(near + i, 0, len(self._w) - 1)] for i in (-6, 6))
         return _bisect(lambda w: -self._spline.ev(z, w, dy=1), low, high)
 
-    def _gamma_density(self, w: Floats) -> Floats:
+    def _gamma_density(self, w: Array) -> Array:
         return np.exp(self._a * w - np.exp(w) - special.gammaln(self._a))
 
     def _at(self, level: float) -> tuple[float, float]:
@@ -138,7 +138,7 @@ class _Surface:
             rough = np.array([self._range[0] - 1, self._range[1] + 1])
         return float(optimize.brentq(lambda level: self.at(level)[0] - p, *rough, xtol=1e-12))
 
-    def _sample(self) -> tuple[Floats, Floats]:
+    def _sample(self) -> tuple[Array, Array]:
         z, outer = self._outer([])
         nodes, inner = _rule(2 * self._nodes)
         w = self._w[0] + (self._w[-1] - self._w[0]) * nodes
@@ -160,7 +160,7 @@ class _Surface:
         slope = special.log_expit(level) + special.log_expit(-level)
         return math.log(max(self.at(level)[1], 1e-300)) - float(slope)
 
-    def mesh(self, count: int, reach: float) -> Floats:
+    def mesh(self, count: int, reach: float) -> Array:
         levels, weights = self._sample()
         order = np.argsort(levels)
         shares = special.expit(np.linspace(-reach, reach, count))
@@ -172,7 +172,7 @@ class _Surface:
         heights = np.array([self.log_density(level) for level in mesh])
         cdf = np.array([self.at(level)[0] for level in mesh])
 
-        def edges(height: float) -> tuple[Floats, int]:
+        def edges(height: float) -> tuple[Array, int]:
             gaps = heights - height
             at = np.flatnonzero(np.diff(gaps > 0))
             return mesh[at] + np.diff(mesh)[at] * gaps[at] / (gaps[at] - gaps[at + 1]), int(
@@ -190,7 +190,7 @@ class _Surface:
 
         start, opens = edges(optimize.brentq(shortfall, heights.min() - 1, heights.max() + 1))
 
-        def residuals(levels: Floats) -> list[float]:
+        def residuals(levels: Array) -> list[float]:
             gaps = np.diff([self.log_density(level) for level in levels])
             return [inside([self.at(level)[0] for level in levels], opens) - mass, *gaps]
 

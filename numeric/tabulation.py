@@ -1,12 +1,13 @@
 """A costly density as Chebyshev interpolants on panels, which give its tails and moments cheaply."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
+from operator import itemgetter
 
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
-from numeric.balls import Function, current_bits, widen
+from numeric.balls import Function, current_bits, widen, working_bits
 from numeric.errors import NotConverged
 
 Weights = Callable[[arb], Sequence[arb]]
@@ -23,6 +24,14 @@ def _chebyshev(order: int, _bits: int) -> tuple[list[arb], arb_mat]:
     return [arb.cos_pi_fmpq(a) for a in angles], arb_mat(rows)
 
 
+@lru_cache(maxsize=16)
+def _primitives(order: int, _bits: int) -> arb_mat:
+    """Column k holds the coefficients of the integral of T_k from -1."""
+    primitives = (fmpq_poly(fmpz_poly.chebyshev_t(k)).integral() for k in range(order))
+    rows = [[-p(-1), *(p[j] for j in range(1, order + 1))] for p in primitives]
+    return arb_mat(rows).transpose()
+
+
 class _Panel:
     def __init__(self, low: arb, high: arb, density: Function, order: int) -> None:
         self.low, self.high = low, high
@@ -32,6 +41,7 @@ class _Panel:
         self.values = [density(v) for v in self.nodes]
         self.coefficients = (self._transform * arb_mat([[p] for p in self.values])).entries()
         self.mass = self._integral(self.coefficients)
+        self.enclosed_mass = widen(*self.mass)
 
     def _integral(self, c: Sequence[arb]) -> tuple[arb, arb]:
         """With the error that the last coefficients suggest."""
@@ -45,15 +55,26 @@ class _Panel:
         columns = (self._transform * arb_mat(rows)).transpose().tolist()
         return [self._integral(column) for column in columns]
 
+    @cached_property
+    def top(self) -> tuple[arb, arb]:
+        """The highest node's value and place."""
+        return max(zip(map(arb.mid, self.values), self.nodes, strict=True), key=itemgetter(0))
+
+    @cached_property
+    def _primitive(self) -> tuple[arb_poly, arb]:
+        """In powers, which are quick to evaluate; and the error that its coefficients had."""
+        c = self.coefficients
+        powers = _primitives(len(c), current_bits()) * arb_mat([[value.mid()] for value in c])
+        error = 2 * self.half * sum(map(arb.rad, c)) + self.mass[1]
+        return arb_poly(powers.entries()) * self.half, error
+
     def below(self, v: arb) -> arb:
         """The mass from the panel's start to v."""
-        c = [2 * self.coefficients[0], *self.coefficients[1:], arb(0), arb(0)]
-        angle = ((v - self.middle) / self.half).mid().max(-1).min(1).mid().acos()
-        terms = (
-            (c[k - 1] - c[k + 1]) / (2 * k) * ((k * angle).cos() - (-1) ** k)
-            for k in range(1, len(c) - 1)
-        )
-        return widen(sum(terms) * self.half, self.mass[1] + 2 * v.rad() * max(self.values))
+        # Powers cancel more than Chebyshev polynomials do.
+        with working_bits(current_bits() + 2 * len(self.nodes)):
+            primitive, error = self._primitive
+            value = primitive(((v.mid() - self.middle) / self.half).mid())
+        return widen(value, error + 2 * v.rad() * self.top[0])
 
 
 class Tabulation:
@@ -67,6 +88,14 @@ class Tabulation:
 
     def _panel(self, low: arb, high: arb) -> _Panel:
         return _Panel(low, high, self.density, self._order)
+
+    @property
+    def mode(self) -> arb:
+        return max((panel.top for panel in self._panels), key=itemgetter(0))[1]
+
+    @property
+    def ends(self) -> tuple[arb, arb]:
+        return self._panels[0].nodes[0], self._panels[-1].nodes[-1]
 
     @property
     def samples(self) -> list[tuple[arb, arb]]:
@@ -126,10 +155,11 @@ class Tabulation:
     def tail(self, v: arb, side: int) -> arb:
         """The probability below (side -1) or above (side +1) v."""
         total = arb(0, (self.mass * self._tolerance / 10).upper())
+        place = v.mid()
         for panel in self._panels:
-            mass = widen(*panel.mass)
-            if panel.low < v.mid() < panel.high:
+            mass = panel.enclosed_mass
+            if panel.low < place < panel.high:
                 total += panel.below(v) if side < 0 else mass - panel.below(v)
-            elif (panel.middle < v.mid()) == (side < 0):
+            elif (panel.middle < place) == (side < 0):
                 total += mass
         return total / self.mass

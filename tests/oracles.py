@@ -87,7 +87,9 @@ def maxent_multipliers(moments, nodes, start):
 
 def hump_nodes(log_density, start, per_width=3):
     """Trapezoid nodes and normalised masses for a smooth hump on the real line."""
-    top = mp.mpf(optimize.minimize_scalar(lambda s: -float(log_density(s)), (start, start + 0.01)).x)
+    top = mp.mpf(
+        optimize.minimize_scalar(lambda s: -float(log_density(s)), (start, start + 0.01)).x
+    )
     step = 1 / mp.sqrt(-mp.diff(log_density, top, 2, h=mp.mpf("1e-8"))) / per_width
     peak, nodes = log_density(top), [(top, mp.mpf(1))]
     for side in (-1, 1):
@@ -127,7 +129,10 @@ class WeibullPosterior:
             mass = mp.fsum(w for _, w, _ in self.nodes)
             ratios = [(w / mass, time**k / total) for k, w, total in self.nodes]
             return shape_of(
-                [mp.fsum(w * (1 + j * q) ** -self.failures for w, q in ratios) for j in (1, 2, 3, 4)]
+                [
+                    mp.fsum(w * (1 + j * q) ** -self.failures for w, q in ratios)
+                    for j in (1, 2, 3, 4)
+                ]
             )
 
     def hazard_exceeds(self, time, hazard):

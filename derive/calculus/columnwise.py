@@ -11,14 +11,8 @@ import sympy as sp
 from flint import arb
 
 from derive.calculus.compiled import compiled
-from numeric.ascent import Array
+from numeric.arrays import Array, objects
 from numeric.balls import ball, current_bits
-
-
-def objects(items: Sequence[Any]) -> Array:
-    array = np.empty(len(items), object)
-    array[:] = items
-    return array
 
 
 class Columns:

@@ -1,6 +1,6 @@
 """`life`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from functools import partial
@@ -101,7 +101,8 @@ def life(
     posterior.require_proper()
     survival = posterior.survival()
     shape = posterior.shape() if declared.shape else None
-    estimate = partial(_estimate, posterior, credibility, digits)
+    hazards: list[Real] = [1, *(partial(_hazard, p / 100) for p in percents)]
+    scale, *lives = _estimates(posterior, credibility, digits, hazards)
 
     def draw() -> list[Panel]:
         panels = [_survival_panel(posterior, data, credibility)]
@@ -117,10 +118,10 @@ def life(
         credibility,
         draw,
         shape.summary(credibility.level, interval, digits) if shape else None,
-        estimate(1),
-        {shown(p): estimate(partial(_hazard, p / 100)) for p in percents},
+        scale,
+        dict(zip(map(shown, percents), lives, strict=True)),
         notes=()
-        if posterior.life_mean(1)
+        if scale.mean is not None
         else ("the lives' means have no closed form, and are left out",),
     )
 
@@ -129,19 +130,15 @@ def _hazard(failed: Fraction) -> object:
     return -ball(-failed).log1p()
 
 
-def _estimate(
-    posterior: LifePosterior, credibility: Credibility, digits: int, hazard: Real
-) -> Estimate:
-    def quantile(p: Fraction) -> Number:
-        return confirmed(partial(posterior.life_quantile, hazard, p), digits)
-
-    mean = posterior.life_mean(hazard)
-    lower, upper = (
-        quantile(p) if p else None for p in tails_of(credibility.level, credibility.kind)
-    )
-    return Estimate(
-        confirmed(mean, digits) if mean else None, quantile(Fraction(1, 2)), lower, upper
-    )
+def _estimates(
+    posterior: LifePosterior, credibility: Credibility, digits: int, hazards: Sequence[Real]
+) -> Iterator[Estimate]:
+    shares = Fraction(1, 2), *tails_of(credibility.level, credibility.kind)
+    found = iter(posterior.life_quantiles([(h, p) for h in hazards for p in shares if p], digits))
+    for hazard in hazards:
+        mean, median = posterior.life_mean(hazard), next(found)
+        lower, upper = (next(found) if p else None for p in shares[1:])
+        yield Estimate(confirmed(mean, digits) if mean else None, median, lower, upper)
 
 
 def _survival_panel(posterior: LifePosterior, data: LifeData, credibility: Credibility) -> Panel:

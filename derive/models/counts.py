@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from typing import Literal
 
 import sympy as sp
@@ -53,6 +54,7 @@ class Count:
         return replace(fold, ends=(0, fold.top))
 
 
+@cache
 def _probabilities() -> list[sp.Expr]:
     """Of exactly, at most and more than m events."""
     term, work = Reader().expression(POISSON_COUNT), new_work(U)

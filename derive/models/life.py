@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 
 import sympy as sp
 
 from derive.calculus.definite import is_closed, total
 from derive.calculus.inverse import solutions
-from derive.calculus.likelihood import GammaKernel, Rows
+from derive.calculus.likelihood import GammaKernel
 from derive.calculus.powers import opened
+from derive.calculus.row_sums import Data
 from derive.calculus.tidy import tidy
 from derive.calculus.transformation import change_variable
 from derive.calculus.work import Derived, Diverges, Step, Work
@@ -55,20 +56,21 @@ class LifeDerivation:
     def posterior(
         self, failures: Mapping[Fraction, int], survivors: Mapping[Fraction, int], tau: Fraction
     ) -> GammaMixture:
-        def rows(counts: Mapping[Fraction, int]) -> Rows:
-            return [((time,), count) for time, count in counts.items() if time]
+        def rows(counts: Mapping[Fraction, int]) -> Data:
+            return Data({T: list(filter(None, counts))}, [n for time, n in counts.items() if time])
 
         factors = [
             Factor(self.prior),
-            Factor(self.failure, (T,), rows(failures)),
-            Factor(self.survivor, (T,), rows(survivors)),
+            Factor(self.failure, rows(failures)),
+            Factor(self.survivor, rows(survivors)),
         ]
         return mixture(factors, self.shape, {TAU: tau}, in_logs=self.shape is not None)
 
-    @property
+    @cached_property
     def survival(self) -> Link:
         return link_of(SURVIVAL, 1 - SURVIVAL, rises=False)
 
+    @cached_property
     def mean_life(self) -> Derived | None:
         """Given the shape, the mean of the time at which the cumulative hazard reaches H."""
         work = self.work.branch()
@@ -79,6 +81,13 @@ class LifeDerivation:
         except Diverges:
             return work.derived(sp.oo)
         return quiet.derived(means[0]) if means and is_closed(means[0]) else None
+
+    @cached_property
+    def hazard_as_power(self) -> tuple[sp.Expr, sp.Expr] | None:
+        """If the cumulative hazard at t is u × factor × t^power: the factor and the power."""
+        factor, rest = self.survivor.rate.as_independent(T, as_Add=False)
+        base, power = rest.as_base_exp()
+        return (factor, power) if base == T and not power.has(T) else None
 
     def posterior_steps(self) -> list[Step]:
         """With the data as symbols."""
@@ -125,7 +134,7 @@ class LifeDerivation:
             expectation(THETA),
             total(SURVIVAL * density, [POSITIVE_U], work.branch()),
         )
-        if life := self.mean_life():
+        if life := self.mean_life:
             needs = " and ".join(map(plain, life.conditions))
             rule = (
                 f"The mean time to a cumulative hazard H{given}"

@@ -1,27 +1,37 @@
 """What a life model's posterior says of its shape, its lives and its evidence."""
 
 import math
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from itertools import chain, islice
 
+import numpy as np
 import sympy as sp
 from flint import arb
 
 from derive.calculus.compiled import ball_at, compiled
+from derive.calculus.row_sums import in_doubles, log_in_doubles
 from derive.calculus.sampling import holds_at
-from derive.calculus.work import Derived
 from derive.data.records import LifeData
 from derive.errors import NoAnswer
 from derive.models.declarations import LifeModel
 from derive.models.life import HAZARD, T, derive_life
 from derive.models.reduction import RATE, SHAPE, TAU
-from numeric.balls import Real, ball, current_bits, exact, working_bits
-from numeric.latent import Latent, Link, spare_precision
+from numeric import Number, NumericError
+from numeric.balls import Real, ball, current_bits, working_bits
+from numeric.doubles.confirmation import confirmed_in_doubles
+from numeric.doubles.hump import Effort
+from numeric.doubles.mixtures import log_weights
+from numeric.latent import Latent, Link, confirmed, spare_precision
 from numeric.lattice import LogHeight, hump_integral, summit
+from numeric.mixtures import GammaMixture
 from numeric.roots import increasing_root
 from numeric.tabulation import Tabulation
+
+_ENOUGH = 50
+_SHAPES = [Fraction(2) ** n for n in range(-60, 61, 4)]
 
 
 class LifePosterior:
@@ -29,10 +39,11 @@ class LifePosterior:
         self, model: LifeModel, data: LifeData, tau: Fraction, guess: Fraction | None
     ) -> None:
         self.derivation, self.tau = derive_life(model), tau
-        self.failures = Counter(data.failures) + Counter([guess] if guess else [])
-        self.latest = max([*self.failures, *data.survivors])
+        self.failures, self._survivors = data.failures, data.survivors
+        if guess:
+            self.failures = {**data.failures, guess: data.failures.get(guess, 0) + 1}
         self.mixture = self.derivation.posterior(self.failures, data.survivors, tau)
-        self._shape = exact(self.mixture.shape)  # type: ignore[arg-type]
+        self._shape = self.mixture.shape
         if self._shape <= 0:
             raise NoAnswer("the posterior is improper, as there are no failures; " + _mend(guess))
         self._guess = guess
@@ -40,14 +51,25 @@ class LifePosterior:
         self._nuisance = cache(self.mixture.nuisance)
         self._parameter = self.derivation.shape or sp.Dummy()
 
+    @cached_property
+    def latest(self) -> Fraction:
+        return max(chain(self.failures, self._survivors))
+
     def require_proper(self) -> None:
         """The shape's posterior must die away at both ends."""
         if not self.mixture.has_nuisance:
             return
+        mixture = self.mixture
+        if len(self.failures) + len(self._survivors) > 2 * _ENOUGH:
+            # More data cannot make a proper posterior improper.
+            failures = dict(islice(self.failures.items(), _ENOUGH))
+            last = {self.latest: 1} if self.latest in self._survivors else {}
+            mixture = self.derivation.posterior(failures, last, self.tau)
+        if _plainly_dies_away(mixture):
+            return
         with working_bits(600):
             small, large = (
-                self.mixture.log_weight(arb(80 * side))
-                > self.mixture.log_weight(arb(60 * side)) - 0.01
+                mixture.log_weight(arb(80 * side)) > mixture.log_weight(arb(60 * side)) - 0.01
                 for side in (-1, 1)
             )
         if large and set(self.failures) == {self.latest}:
@@ -57,15 +79,16 @@ class LifePosterior:
             )
         if small or large:
             raise NoAnswer(
-                f"the posterior is improper: {self.failures.total()} failure(s) cannot rule out "
+                f"the posterior is improper: {sum(self.failures.values())} failure(s) cannot rule out "
                 f"{'small' if small else 'large'} shapes; {_mend(self._guess)}"
             )
 
     def survival(self) -> Latent:
-        return Latent(self.mixture.log_u, self.derivation.survival)
+        return self.mixture.of_u(self.derivation.survival)
 
     def shape(self) -> Latent:
-        return Latent(self._nuisance, Link(arb.exp, arb.exp, ends=(0, math.inf)))
+        link = Link(arb.exp, arb.exp, ends=(0, math.inf))
+        return Latent(self._nuisance, link, hump=lambda effort: self.mixture.grid(effort).nuisance)
 
     def reached(self, time: arb, hazard: arb, digits: int) -> arb:
         """The probability that the cumulative hazard at this time exceeds `hazard`."""
@@ -85,8 +108,28 @@ class LifePosterior:
         top = summit(weights)
         return weights, top, hump_integral(weights, top, digits)
 
-    def life_quantile(self, hazard: Real, p: Fraction, digits: int) -> arb:
-        """Of the time at which the cumulative hazard reaches `hazard`."""
+    def life_quantiles(self, asked: Sequence[tuple[Real, Fraction]], digits: int) -> list[Number]:
+        """For each cumulative hazard and probability, that quantile of the time that reaches it."""
+        quick = confirmed_in_doubles(partial(self._lives_in_doubles, asked), digits)
+        return [
+            quick[i] if i in quick else confirmed(partial(self._life_quantile, *pair), digits)
+            for i, pair in enumerate(asked)
+        ]
+
+    def _lives_in_doubles(
+        self, asked: Sequence[tuple[Real, Fraction]], effort: Effort
+    ) -> list[arb]:
+        if self.derivation.hazard_as_power is None:
+            return []
+        (factor, power), grid = self.derivation.hazard_as_power, self.mixture.grid(effort)
+        at = {self._parameter: np.exp(grid.nuisance.grid), TAU: np.array(float(self.tau))}
+        levels = np.array([[float(ball(hazard).log())] for hazard, _ in asked])
+        (logs, errors), zeros = log_in_doubles(factor, at), 0 * grid.nuisance.grid
+        shares = np.array([float(1 - p) for _, p in asked])
+        places = grid.crossings((levels - logs, errors), zeros - in_doubles(power)(at), shares)
+        return [place.exp() for place in places]
+
+    def _life_quantile(self, hazard: Real, p: Fraction, digits: int) -> arb:
         with spare_precision(digits):
             level, start = ball(hazard), ball(self.latest).log()
 
@@ -107,18 +150,13 @@ class LifePosterior:
             -math.exp(min(700, float(increasing_root(excess, arb(-1), arb(1), 3, arb(1)))))
         )
 
-    @cached_property
-    def _mean_life(self) -> Derived | None:
-        return self.derivation.mean_life()
-
     def life_mean(self, hazard: Real) -> Callable[[int], arb] | None:
         """Infinite if it is so for some shapes, since all have posterior mass."""
-        if (mean := self._mean_life) is None:
+        if (mean := self.derivation.mean_life) is None:
             return None
-        shapes = [Fraction(2) ** n for n in range(-60, 61, 4)]
         known = {SHAPE: self._shape, RATE: Fraction(1), TAU: self.tau, HAZARD: Fraction(1)}
         if mean.expr is sp.oo or not all(
-            holds_at(c, known | {self._parameter: k}) for c in mean.conditions for k in shapes
+            holds_at(c, known | {self._parameter: k}) for c in mean.conditions for k in _SHAPES
         ):
             return lambda _: arb(math.inf)
 
@@ -144,6 +182,14 @@ class LifePosterior:
             edges = [low + (high - low) * i / 4 for i in range(5)]
             table = Tabulation(lambda s: self.mixture.log_weight(s).exp(), edges, digits, False)
             return (table.mass / (high - low)).log()
+
+
+def _plainly_dies_away(mixture: GammaMixture) -> bool:
+    with np.errstate(all="ignore"), suppress(NumericError, OverflowError):
+        places = np.array([[-60.0, 60.0], [-80.0, 80.0]])
+        weights, errors = log_weights(float(mixture.shape), mixture.in_doubles, places.ravel())
+        return bool(((weights + errors)[2:] < (weights - errors)[:2] - 1).all())
+    return False
 
 
 def _mend(guess: Fraction | None) -> str:

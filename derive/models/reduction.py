@@ -1,22 +1,26 @@
 """What all the models share: a change to the variable u, and the gamma posterior that results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
+import numpy as np
 import sympy as sp
 from flint import arb
 
 from derive.calculus.compiled import compiled
 from derive.calculus.definite import total
 from derive.calculus.facts import Facts
-from derive.calculus.likelihood import GammaKernel, Rows, RowSum
+from derive.calculus.likelihood import GammaKernel
+from derive.calculus.row_sums import Data, RowSum
 from derive.calculus.tidy import tidy
 from derive.calculus.transformation import change_variable
 from derive.calculus.work import Budget, Work
 from derive.notation.names import symbol
 from derive.notation.statements import Condition, Range
+from numeric.arrays import Array
 from numeric.balls import Function, current_bits, working_bits
+from numeric.doubles.mixtures import Inexact
 from numeric.latent import Link
 from numeric.mixtures import GammaMixture
 
@@ -25,6 +29,7 @@ SHAPE, RATE = symbol("A"), symbol("R")
 """Of the gamma distribution that u has, given the other parameter."""
 GAMMA_KERNEL = U ** (SHAPE - 1) * sp.exp(-RATE * U)
 POSITIVE_U = Range(U, sp.S.Zero, sp.oo)
+_NO_NUISANCE = sp.Dummy()
 
 
 def new_work(*positive: sp.Expr) -> Work:
@@ -66,8 +71,7 @@ class Factor:
     """A kernel, and the rows of data that each contribute one."""
 
     kernel: GammaKernel
-    columns: tuple[sp.Symbol, ...] = ()
-    rows: Rows = (((), 1),)
+    data: Data = field(default_factory=lambda: Data({}))
 
 
 def mixture(
@@ -77,16 +81,10 @@ def mixture(
     in_logs: bool = False,
 ) -> GammaMixture:
     """The product of the factors. With `in_logs`, the mixture runs over the nuisance's logarithm."""
-    s = nuisance or sp.Dummy()
-    shape = 1 + sum(
-        count * Fraction(str(f.kernel.power.subs(dict(zip(f.columns, cells, strict=True)))))
-        if f.kernel.power.free_symbols
-        else count * Fraction(str(f.kernel.power))
-        for f in factors
-        for cells, count in f.rows
-    )
-    logs = [RowSum(f.kernel.log_constant, s, f.columns, f.rows, constants) for f in factors]
-    rates = [RowSum(f.kernel.rate, s, f.columns, f.rows, constants) for f in factors]
+    s = nuisance or _NO_NUISANCE
+    shape = 1 + sum(f.data.exact_sum(f.kernel.power) for f in factors)
+    logs = [RowSum(f.kernel.log_constant, s, f.data, constants) for f in factors]
+    rates = [RowSum(f.kernel.rate, s, f.data, constants) for f in factors]
 
     def parts(place: arb) -> tuple[arb, arb]:
         # Far out, the sums are huge and their differences are not.
@@ -95,4 +93,13 @@ def mixture(
             constant = sum(part(value) for part in logs) + place * int(in_logs)
             return constant, sum(part(value) for part in rates)
 
-    return GammaMixture(shape, parts, nuisance is not None)
+    def in_doubles(places: Array) -> tuple[Inexact, Inexact]:
+        values = np.exp(places) if in_logs else places
+        constant, error = np.sum([part.varying_part(values) for part in logs], axis=0)
+        terms, errors = zip(*(t for part in rates for t in part.log_terms(values)), strict=True)
+        joined = np.concatenate(terms, axis=-1)
+        top = joined.max(-1)
+        log_rate = top + np.log(np.exp(np.maximum(joined - top[:, None], -100)).sum(-1))
+        return (constant + places * in_logs, error), (log_rate, np.max(errors, axis=0))
+
+    return GammaMixture(shape, parts, nuisance is not None, in_doubles)

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
+import numpy as np
 import sympy as sp
-from flint import arb
 
-from derive.calculus.compiled import compiled
 from derive.calculus.definite import total
-from derive.calculus.likelihood import GammaKernel, RowSum
+from derive.calculus.likelihood import GammaKernel, expanded_log
+from derive.calculus.row_sums import Data, RowSum
 from derive.calculus.tidy import tidy
 from derive.calculus.transformation import change_variable
 from derive.calculus.work import Step, Work
@@ -38,8 +38,11 @@ from derive.notation.names import symbol
 from derive.notation.printing import applied
 from derive.notation.reader import Reader
 from derive.notation.statements import Range
-from numeric.balls import ball
-from numeric.latent import Latent
+from numeric.arrays import Array
+from numeric.balls import current_bits
+from numeric.condensed import Condensed
+from numeric.doubles.mixtures import logistic_hump
+from numeric.latent import Latent, Link
 from numeric.mixtures import logistic_log_odds, tabulated_hump
 
 Groups = Mapping[Fraction, tuple[int, Fraction]]
@@ -118,17 +121,16 @@ def poisson_steps() -> list[Step]:
     return [*found.work.steps, *work.steps, *count_steps()]
 
 
-def _centred(groups: Groups, z: Fraction) -> Groups:
+def _centred(groups: Groups, z: Fraction) -> Data:
     """A flat prior does not notice a change of origin or unit, and exact centring loses no digits."""
-    if set(groups) == {z}:
-        return {Fraction(0): groups[z]}
-    if len(groups) < 2:
+    if len(groups) < 2 and z not in groups:
         raise NoAnswer(
             "the posterior is improper: the predictor has one value, so the slope is unknown; "
             "data at a second value, or --at that same value, would mend it"
         )
-    spread = max(groups) - min(groups)
-    return {(x - z) / spread: group for x, group in groups.items()}
+    spread = max(groups) - min(groups) or 1
+    events, sizes = ([group[i] for group in groups.values()] for i in (0, 1))
+    return Data({X: [(x - z) / spread for x in groups], Y: events, N: sizes}, [1] * len(groups))
 
 
 def logistic_posterior(groups: Groups, z: Fraction) -> Latent:
@@ -138,45 +140,67 @@ def logistic_posterior(groups: Groups, z: Fraction) -> Latent:
         raise NoAnswer(
             "the posterior is improper: every outcome is the same; one of each would mend it"
         )
-    centred = _centred(groups, z)
+    data = _centred(groups, z)
     if len(groups) > 1 and (max(with_event) <= min(without) or max(without) <= min(with_event)):
         raise NoAnswer(
             "the posterior is improper: the predictor separates the two outcomes, so no slope is too "
             "steep; data in which the outcomes overlap would mend it"
         )
-    found = _derived(LOGISTIC)
-    factor, facts = (
-        substitute(found.factor, {Z: sp.S.Zero}),
-        found.work.facts.given(POSITIVE_U.conditions()),
-    )
-    # The factor is a gamma kernel over a power of 1 + u a.
-    above = GammaKernel.of(substitute(factor, {N: sp.S.Zero}), U)
-    below = tidy(1 / substitute(factor, {Y: sp.S.Zero, N: sp.S.One}), facts)
-    odds_ratio = compiled(tidy(below.diff(U), facts), (SLOPE, X))
-    rows = [((x, Fraction(y)), 1) for x, (y, _) in centred.items()]
-    constant = RowSum(above.log_constant, SLOPE, (X, Y), rows, {})
-    successes = sum(y for y, _ in groups.values())
-    power = int(above.power.subs(Y, successes) + GammaKernel.of(found.prior, U).power + 1)
-    link = link_of(_PROBABILITY, tidy(1 - _PROBABILITY, facts), rises=True)
+    found = _logistic()
+    power = int(data.exact_sum(found.above.power) + found.prior_power + 1)
     if len(groups) == 1:
-        row = {X: sp.S.Zero, Y: sp.Integer(successes), N: sp.Rational(groups[z][1])}
-        density = of_log(U * found.prior * substitute(factor, row))
-        return Latent(lambda digits: tabulated_hump(density, 0.0, digits), link)
+        row = {X: sp.S.Zero, Y: sp.Integer(groups[z][0]), N: sp.Rational(groups[z][1])}
+        density = of_log(U * _derived(LOGISTIC).prior * substitute(found.factor, row))
+        return Latent(lambda digits: tabulated_hump(density, 0.0, digits), found.link)
+    constant = RowSum(found.above.log_constant, SLOPE, data, {})
 
-    def parts(slope: arb) -> tuple[arb, list[tuple[arb, int]]]:
-        return constant(slope), [
-            (odds_ratio([slope, ball(x)]), int(n)) for x, (_, n) in centred.items()
-        ]
+    @cache
+    def rows(_bits: int) -> Condensed:
+        return Condensed(data.balls(found.feature), data.balls(N))
 
-    return Latent(lambda digits: logistic_log_odds(power, parts, digits), link)
+    def rows_in_doubles(steepest: float) -> tuple[Array, Array]:
+        places, counts = rows(current_bits()).points(steepest)
+        return np.array(places, float), np.array(counts, float)
+
+    return Latent(
+        lambda digits: logistic_log_odds(power, constant, rows(current_bits()).points, digits),
+        found.link,
+        hump=partial(logistic_hump, power, constant.varying_part, rows_in_doubles),
+    )
+
+
+@dataclass(frozen=True)
+class _Logistic:
+    """A row's `factor` is the gamma kernel `above`, over (1 + u exp(slope × feature))^n."""
+
+    factor: sp.Expr
+    above: GammaKernel
+    feature: sp.Expr
+    prior_power: sp.Expr
+    link: Link
+
+
+@cache
+def _logistic() -> _Logistic:
+    found = _derived(LOGISTIC)
+    factor = substitute(found.factor, {Z: sp.S.Zero})
+    facts = found.work.facts.given(POSITIVE_U.conditions())
+    below = tidy(1 / substitute(factor, {Y: sp.S.Zero, N: sp.S.One}), facts)
+    return _Logistic(
+        factor,
+        GammaKernel.of(substitute(factor, {N: sp.S.Zero}), U),
+        expanded_log(tidy(below.diff(U), facts)).coeff(SLOPE),
+        GammaKernel.of(found.prior, U).power,
+        link_of(_PROBABILITY, tidy(1 - _PROBABILITY, facts), rises=True),
+    )
 
 
 def poisson_posterior(groups: Groups, z: Fraction, period: Fraction, count: Count) -> Latent:
-    with_events = {x for x, (y, _) in groups.items() if y}
+    with_events = [x for x, (y, _) in groups.items() if y]
     if not with_events:
         raise NoAnswer("the posterior is improper, as there are no events; one would mend it")
-    centred = _centred(groups, z)
-    if len(groups) > 1 and with_events in ({min(groups)}, {max(groups)}):
+    data = _centred(groups, z)
+    if len(groups) > len(with_events) == 1 and with_events[0] in (min(groups), max(groups)):
         raise NoAnswer(
             "the posterior is improper: every event is at one end of the predictor's range, so no "
             "slope is too steep; an event at another value would mend it"
@@ -185,7 +209,6 @@ def poisson_posterior(groups: Groups, z: Fraction, period: Fraction, count: Coun
     prior, row = (
         GammaKernel.of(substitute(f, {Z: sp.S.Zero}), U) for f in (found.prior, found.factor)
     )
-    rows = [((x, Fraction(y), n), 1) for x, (y, n) in centred.items()]
-    joint = mixture([Factor(prior), Factor(row, (X, Y, N), rows)], SLOPE, {TAU: period})
+    joint = mixture([Factor(prior), Factor(row, data)], SLOPE, {TAU: period})
     joint.has_nuisance = len(groups) > 1
-    return Latent(joint.log_u, count.link())
+    return joint.of_u(count.link())

@@ -4,8 +4,9 @@ import math
 
 from derive.models.counts import Count
 from derive.models.life_posterior import LifePosterior
+from numeric.arrays import Array
 from numeric.latent import Latent
-from numeric.renewal import Floats, log_odds
+from numeric.renewal import log_odds
 from numeric.surface import SurfaceProbability
 
 
@@ -19,7 +20,7 @@ def weibull_events(
     least, beyond = (count.m, count.m + 1) if count.kind == "exactly" else (count.m + 1, None)
     sign = -1 if count.kind == "at most" else 1
 
-    def odds(log_shape: float, log_u: Floats, fineness: float) -> Floats:
+    def odds(log_shape: float, log_u: Array, fineness: float) -> Array:
         return sign * log_odds(math.exp(log_shape), log_u, least, beyond, fineness)
 
     return SurfaceProbability(posterior.mixture, odds, least, digits)

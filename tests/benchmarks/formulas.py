@@ -49,7 +49,7 @@ OTHERS = [
     ("p^k/k", "k=1..oo"),
     ("k*binomial(n,k)*beta(a+k,b+n-k)/beta(a,b)", "k=0..n"),
 ]
-POINT = dict(a="7/2", b="9/4", c="3/4", T="3/2", p="3/10", m="2", n="5", r="3")
+POINT = {"a": "7/2", "b": "9/4", "c": "3/4", "T": "3/2", "p": "3/10", "m": "2", "n": "5", "r": "3"}
 NAMES = {
     **{name: sp.Symbol(name, positive=True) for name in "abcTplqt"},
     **{name: sp.Symbol(name, positive=True, integer=True) for name in "mnr"},
@@ -73,7 +73,9 @@ def reference(text, over):
         if x.is_integer:
             return mp.fsum(function(mp.mpf(k)) for k in range(int(low), int(min(high, 600)) + 1))
         # The doubly exponential tails are nil long before mpmath's farthest nodes.
-        high = mp.mpf(12) if text.count("exp(") > 1 and "exp(x)" in text or "(exp(" in text else high
+        high = (
+            mp.mpf(12) if (text.count("exp(") > 1 and "exp(x)" in text) or "(exp(" in text else high
+        )
         return mp.quad(function, [low, *(c for c in (0, 2, 8) if low < c < high), high])
 
 

@@ -58,7 +58,9 @@ def claim(index):
 def cost(command, path):
     arguments = [str(path) if word == "{}" else word for word in command.split()]
     start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "derive", *arguments], stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "derive", *arguments], stdout=subprocess.DEVNULL
+    )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 1):

@@ -79,7 +79,13 @@ def weibull_reference():
 
 
 def logistic_by_derive():
-    found = derive.regress({"x": FLIGHTS[:, 0], "y": FLIGHTS[:, 1]}, model="logistic", response="y", predictor="x", at={"x": COLD})
+    found = derive.regress(
+        {"x": FLIGHTS[:, 0], "y": FLIGHTS[:, 1]},
+        model="logistic",
+        response="y",
+        predictor="x",
+        at={"x": COLD},
+    )
     return [getattr(found.summary, key) for key in KEYS]
 
 
@@ -95,5 +101,8 @@ def logistic_by_pymc():
 def lines():
     peers = {"PyMC": (weibull_by_pymc(), 200), "surpyval": (weibull_by_surpyval, 20)}
     yield from race("Weibull summary, 10 digits", weibull_by_derive, weibull_reference(), 10, peers)
-    reference, peers = oracles.logistic_summary(*FLIGHTS.T, COLD, 0.9), {"PyMC": (logistic_by_pymc(), 20)}
+    reference, peers = (
+        oracles.logistic_summary(*FLIGHTS.T, COLD, 0.9),
+        {"PyMC": (logistic_by_pymc(), 20)},
+    )
     yield from race("logistic summary, 6 digits", logistic_by_derive, reference, 6, peers)

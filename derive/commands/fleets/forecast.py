@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from derive.calculus.columnwise import objects
 from derive.commands.inputs import shown
 from derive.commands.sections import Section
 from derive.commands.summaries import Credibility
@@ -17,7 +16,7 @@ from derive.models.fleets.fitted import Fitted, fitting_precision
 from derive.models.fleets.predictive import intervals, total
 from derive.report.document import Entries, Entry, Paragraph
 from numeric import Number
-from numeric.ascent import Array
+from numeric.arrays import Array, objects
 from numeric.balls import ball
 from numeric.latent import confirmed
 

@@ -12,7 +12,7 @@ from derive.models.fleets.conjugate import ConjugatePrior
 from derive.models.fleets.fitted import Fitted
 from derive.models.fleets.smooth import SmoothPrior
 from derive.report.document import Curve, Panel
-from numeric.ascent import Array
+from numeric.arrays import Array
 
 _MOST_COUNTS, _MOST_SIZES = 200, 40
 

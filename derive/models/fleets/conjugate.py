@@ -9,13 +9,13 @@ import numpy as np
 import sympy as sp
 from flint import arb, arb_mat
 
-from derive.calculus.columnwise import Columns, objects
+from derive.calculus.columnwise import Columns
 from derive.calculus.compiled import compiled
 from derive.data.fleet import Fleet
 from derive.models.fleets import predictive
 from derive.models.fleets.fitted import fitting_precision
 from derive.models.fleets.formulas import MEAN, VARIANCE, A, B, conjugate
-from numeric.ascent import Array
+from numeric.arrays import Array, objects
 from numeric.balls import ball, widen
 
 Pair = tuple[arb, arb]

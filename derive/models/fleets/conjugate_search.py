@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from numeric.ascent import Array, Slope, Summit, climb
+from numeric.arrays import Array
+from numeric.ascent import Slope, Summit, climb
 
 _FARTHEST = 40
 

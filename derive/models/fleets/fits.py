@@ -7,7 +7,6 @@ from fractions import Fraction
 import numpy as np
 from flint import arb
 
-from derive.calculus.columnwise import objects
 from derive.data.fleet import Fleet
 from derive.errors import NoAnswer
 from derive.models.fleets.conjugate import Cells, ConjugatePrior, unpacked
@@ -19,7 +18,8 @@ from derive.models.fleets.smooth import SmoothPrior
 from derive.models.fleets.spike_search import best_spikes
 from derive.models.fleets.spikes import Likelihoods, SpikePrior
 from numeric import NotConverged
-from numeric.ascent import Array, Summit
+from numeric.arrays import Array, objects
+from numeric.ascent import Summit
 from numeric.newton import stationary
 
 _START_SHAPES = (0.1, 1.5, 20.0, 500.0)

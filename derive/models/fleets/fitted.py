@@ -10,7 +10,7 @@ from flint import arb
 from derive.data.fleet import Fleet
 from derive.models.fleets.predictive import Predictive
 from derive.models.updating.sampling import Sampling, built_in
-from numeric.ascent import Array
+from numeric.arrays import Array
 from numeric.balls import bits_for, working_bits
 
 SPARE_DIGITS = 14

@@ -7,7 +7,7 @@ from numpy.polynomial import Polynomial, legendre
 from scipy.special import logsumexp, xlogy
 
 from numeric import NotConverged
-from numeric.ascent import Array
+from numeric.arrays import Array
 
 _RULES = [legendre.leggauss(points) for points in (12, 20)]
 _TEST_DIGITS, _MOST_PANELS, _MOST_TESTS = 10, 600, 500

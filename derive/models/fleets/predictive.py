@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse, special, stats
 
 from derive.errors import NoAnswer
-from numeric.ascent import Array
+from numeric.arrays import Array, padded
 from numeric.distribution import IntervalKind
 from numeric.latent import tails_of
 
@@ -64,7 +64,7 @@ def of_conjugates(
             raise NoAnswer("--predict has too many trials to enumerate for so many different units")
         counts = np.arange(horizon + 1)
         chances = stats.betabinom.pmf(counts, horizon, a[:, None], b[:, None])
-        below = np.pad(chances.cumsum(1), ((0, 0), (1, 0)))
+        below = padded(chances.cumsum(1), 1, 0)
 
     def cdf(n: Array, cells: Array) -> Array:
         if trials:

@@ -9,7 +9,7 @@ from scipy.special import expit, gammainc, gammaln, xlogy
 
 from derive.data.fleet import Fleet
 from derive.errors import NoAnswer
-from numeric.ascent import Array
+from numeric.arrays import Array
 
 _MOST_CELLS = 40_000_000
 _BEND = 5

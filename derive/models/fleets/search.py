@@ -13,7 +13,7 @@ from derive.errors import NoAnswer
 from derive.models.fleets.samples import Grid, Samples
 from derive.models.fleets.smooth_search import Smooth
 from derive.models.fleets.spike_search import Spikes, best_spikes, steepest
-from numeric.ascent import Array
+from numeric.arrays import Array, padded
 
 _REFINEMENTS = 3
 _HOPE = 1.0
@@ -65,7 +65,7 @@ class _Search:
         if order > 1 and not all(found.unbeatable for found in self._best):
             self._try_spikes(order)
         live = np.flatnonzero([not found.unbeatable for found in self._best])
-        self._carried = np.pad(self._carried, ((0, 0), (0, 1)))
+        self._carried = padded(self._carried, 0, 1)
         if len(live):
             starts = list(self._starts(order, live))
             self._try_smooth(np.tile(live, len(starts)), np.concatenate(starts))

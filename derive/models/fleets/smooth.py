@@ -11,7 +11,6 @@ import sympy as sp
 from flint import arb, arb_mat, arb_poly
 from scipy import stats
 
-from derive.calculus.columnwise import objects
 from derive.data.fleet import Fleet, Group
 from derive.errors import NoAnswer
 from derive.models.fleets import predictive
@@ -20,8 +19,8 @@ from derive.models.fleets.formulas import maxent_derivatives, w
 from derive.models.fleets.panels import panel_ends, points_for
 from derive.models.fleets.samples import Samples
 from numeric import gauss
-from numeric.ascent import Array
-from numeric.balls import ball, current_bits, widen
+from numeric.arrays import Array, objects
+from numeric.balls import ball, current_bits, widen, working_bits
 from numeric.newton import stationary
 
 _STRIDE, _BLOCK, _MOST_CELLS = 16, 24, 4_000_000
@@ -94,9 +93,23 @@ class _Rule:
 def _row(group: Group, rates: Array) -> list[arb]:
     size, k = ball(group.size), group.events
     if group.is_open:
-        return [(x * size).gamma_lower(k, regularized=1) for x in rates]
+        return _at_least(k, rates * size)
     row = np.exp(rates * -size)
     return list(row * rates**k if k else row)
+
+
+def _at_least(events: int, expected: Array) -> list[arb]:
+    """One minus the lower counts' chances is quicker than Arb's function, unless too much cancels."""
+    bits = current_bits()
+    with working_bits(bits + 128):
+        lower = arb_poly([1 / arb.fac_ui(j) for j in range(events)])
+        quick = [1 - lower(x.mid()) * (-x.mid()).exp() for x in expected]
+    return [
+        widen(p, events * p * x.rad() / x)
+        if p.rel_accuracy_bits() > bits
+        else x.gamma_lower(events, regularized=1)
+        for p, x in zip(quick, expected, strict=True)
+    ]
 
 
 class _Rules:

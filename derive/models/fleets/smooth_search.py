@@ -11,7 +11,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from derive.models.fleets.samples import Grid, Samples
-from numeric.ascent import Array, Slope, Summit, climb
+from numeric.arrays import Array, padded
+from numeric.ascent import Slope, Summit, climb
 
 _UNRESOLVED = 0.02
 _EXACT = 1e-6
@@ -121,9 +122,7 @@ class Smooth:
         x, at_zero = (rates - self.centre) / self.scale, order % 2
         product = np.ones((len(x), 1))
         for root in np.repeat(x, 2, axis=1)[:, at_zero:].T:
-            product = np.pad(product, ((0, 0), (1, 0))) - root[:, None] * np.pad(
-                product, ((0, 0), (0, 1))
-            )
+            product = padded(product, 1, 0) - root[:, None] * padded(product, 0, 1)
         gaps = abs(x[:, :, None] - x[:, None, :]).clip(1e-3) + np.eye(x.shape[1])
         steepness = (gaps ** np.r_[[1] * at_zero, [2] * (order // 2)]).prod(2)
         exposure = np.median(self.samples.exposure)
@@ -136,6 +135,6 @@ class Smooth:
         system = np.concatenate(
             [x[:, :, None] ** j, (j * x[:, :, None] ** (j - 1).clip(0))[:, at_zero:]], axis=1
         )
-        floors = np.pad(np.log(spread / weights.clip(1e-9)), ((0, 0), (0, order // 2)))
+        floors = padded(np.log(spread / weights.clip(1e-9)), 0, order // 2)
         correction = (np.linalg.pinv(system) @ floors[:, :, None])[:, :, 0]
-        return (size * product + np.pad(correction, ((0, 0), (0, 1))))[:, 1:]
+        return (size * product + padded(correction, 0, 1))[:, 1:]

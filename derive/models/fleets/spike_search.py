@@ -10,7 +10,8 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from derive.models.fleets.samples import Grid, Samples
-from numeric.ascent import Array, Slope, climb
+from numeric.arrays import Array, padded
+from numeric.ascent import Slope, climb
 
 _LEAST_WEIGHT, _LEAST_GAP = -25, 1e-3
 
@@ -27,8 +28,8 @@ class Spikes:
 
 def _unpacked(x: Array, free: int, at_zero: int) -> tuple[Array, Array]:
     """x holds the log rates, then the log odds of each later spike against the first."""
-    rates = np.pad(np.exp(x[:, :free]), ((0, 0), (at_zero, 0)))
-    odds = np.pad(x[:, free:], ((0, 0), (1, 0)))
+    rates = padded(np.exp(x[:, :free]), at_zero, 0)
+    odds = padded(x[:, free:], 1, 0)
     return rates, odds - np.logaddexp.reduce(odds, axis=1, keepdims=True)
 
 

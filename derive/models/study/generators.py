@@ -9,7 +9,7 @@ import numpy as np
 from scipy import optimize, stats
 from scipy.integrate import cumulative_trapezoid
 
-from numeric.ascent import Array
+from numeric.arrays import Array
 
 Quantiles = Callable[[Array], Array]
 """From standard normal scores to rates."""

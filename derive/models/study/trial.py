@@ -11,7 +11,7 @@ from derive.models.fleets.formulas import conjugate
 from derive.models.fleets.samples import Samples
 from derive.models.fleets.search import search
 from derive.models.study.generators import as_masses, generator
-from numeric.ascent import Array
+from numeric.arrays import Array
 
 SEEN = np.arange(5, 15, 0.5)
 AHEAD = np.repeat([12.5, 17.5], 10) - SEEN

@@ -1,0 +1,22 @@
+"""NumPy arrays of doubles or of balls."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def objects(items: Sequence[Any]) -> Array:
+    array = np.empty(len(items), object)
+    array[:] = items
+    return array
+
+
+def padded(table: Array, before: int, after: int) -> Array:
+    """With columns of zeros added; `np.pad` takes twenty times as long."""
+    wider = np.zeros((len(table), before + table.shape[1] + after))
+    wider[:, before : before + table.shape[1]] = table
+    return wider

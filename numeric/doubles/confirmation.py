@@ -1,0 +1,38 @@
+"""Finer and finer grids, until the errors of doubles leave the digits asked for in no doubt."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+from flint import arb
+
+from numeric.balls import working_bits
+from numeric.doubles.hump import Effort
+from numeric.errors import NumericError
+from numeric.number import Number
+
+_MOST_DIGITS, _RUNGS = 12, 4
+
+
+def confirmed_in_doubles(
+    compute: Callable[[Effort], Sequence[arb]], digits: int
+) -> dict[int, Number]:
+    """Those of the values that have all their digits, by position."""
+    found: dict[int, Number] = {}
+    with np.errstate(all="ignore"), working_bits(80):
+        for rung in range(_RUNGS if digits <= _MOST_DIGITS else 0):
+            effort = Effort((64 + 16 * max(digits, 4)) << rung, 2.3 * digits + 14 + 12 * rung)
+            try:
+                values = compute(effort)
+            except (NumericError, OverflowError):
+                continue
+            for index, value in enumerate(values):
+                with suppress(NumericError):
+                    if (
+                        index not in found
+                        and (n := Number.from_ball(value, digits)).digits == digits
+                    ):
+                        found[index] = n
+            if len(found) == len(values):
+                break
+    return found

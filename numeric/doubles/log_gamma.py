@@ -1,0 +1,52 @@
+"""The distribution of w = log(g / shape), for a standard gamma variable g.
+
+Importing SciPy's incomplete gamma function would take longer than a whole posterior does.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from numeric.arrays import Array
+from numeric.doubles.hump import EPSILON
+
+_OUTER, _INNER = (math.sqrt(3 / 7 + side * 2 / 7 * math.sqrt(6 / 5)) for side in (1, -1))
+_NODES = (1 + np.array([-_OUTER, -_INNER, _INNER, _OUTER])) / 2
+_WEIGHTS = (18 + math.sqrt(30) * np.array([-1, 1, 1, -1])) / 72
+_DEPTH = 44
+
+
+class LogGamma:
+    """A table of the distribution function, with a four-point Gauss rule between its entries."""
+
+    def __init__(self, shape: float) -> None:
+        self._shape, self._step = shape, min(1, shape**-0.5) / 32
+        reach = math.sqrt(2 * _DEPTH / shape)
+        low, high = -reach - _DEPTH / shape, math.log1p(reach + _DEPTH / shape)
+        self._grid = np.arange(low, high, self._step)
+        cells = self._between(self._grid[:-1], np.diff(self._grid))
+        self._mass, self._below = cells.sum(), np.r_[0, cells.cumsum()] / cells.sum()
+        self.error = EPSILON * (16 + math.sqrt(shape))
+
+    def _kernel(self, w: Array) -> Array:
+        return np.exp(self._shape * (w - np.expm1(w)))
+
+    def _between(self, start: Array, width: Array) -> Array:
+        inner = start + np.multiply.outer(_NODES, width)
+        return np.tensordot(_WEIGHTS, self._kernel(inner), 1) * width
+
+    def density(self, w: Array) -> Array:
+        return self._kernel(w.clip(self._grid[0], self._grid[-1])) / self._mass
+
+    def rough_cdf(self, w: Array) -> Array:
+        return np.interp(w, self._grid, self._below)
+
+    def cdf(self, w: Array) -> Array:
+        w = w.clip(self._grid[0], self._grid[-1])
+        cell = np.rint((w - self._grid[0]) / self._step).astype(int)
+        start = self._grid[cell]
+        return self._below[cell] + self._between(start, w - start) / self._mass
+
+
+log_gamma = lru_cache(maxsize=8)(LogGamma)

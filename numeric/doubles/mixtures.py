@@ -1,0 +1,160 @@
+"""The joint posteriors of `numeric.mixtures`, on grids."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from flint import arb
+
+from numeric.arrays import Array
+from numeric.doubles.hump import (
+    EPSILON,
+    Effort,
+    Hump,
+    as_ball,
+    bulk,
+    even_grid,
+    hump_of,
+    log_marginal,
+    trapezoid,
+)
+from numeric.doubles.log_gamma import log_gamma
+from numeric.errors import NotConverged
+
+Inexact = tuple[Array, Array]
+"""Values, and their absolute errors."""
+Parts = Callable[[Array], tuple[Inexact, Inexact]]
+"""From s to c and the log of the rate."""
+_MOST_CELLS = 2**14
+
+
+def log_weights(shape: float, parts: Parts, s: Array) -> Inexact:
+    return _weights(shape, *parts(s))
+
+
+def _weights(shape: float, constant: Inexact, log_rate: Inexact) -> Inexact:
+    return constant[0] - shape * log_rate[0], constant[1] + shape * log_rate[1]
+
+
+class GammaGrid:
+    """Given s, u is gamma with this shape; s has the posterior `nuisance`."""
+
+    def __init__(self, shape: float, parts: Parts, effort: Effort) -> None:
+        self._shape, self._effort = shape, effort
+        ends = bulk(
+            lambda s: log_weights(shape, parts, s)[0], np.array(-7.0), np.array(4.0), effort.depth
+        )
+        grid = even_grid(*ends, effort.size)
+        constant, log_rate = parts(grid)
+        self.nuisance = Hump(grid, *_weights(shape, constant, log_rate))
+        # log u + shift has the distribution `log_gamma`.
+        self._shift, self._shift_error = log_rate[0] - math.log(shape), log_rate[1]
+
+    @cached_property
+    def log_u(self) -> Hump:
+        shape, masses = self._shape, self.nuisance.masses
+        logs, rates = np.log(masses) + shape * self._shift, shape * np.exp(self._shift)
+        moved = self._shift_error + EPSILON * (2 + abs(self._shift))
+        own = self.nuisance.errors / masses + EPSILON * shape * abs(self._shift)
+
+        def joint(v: Array) -> Array:
+            """Without the factor exp(shape v)."""
+            table = np.multiply.outer(np.exp(v), -rates)
+            table += logs
+            return table
+
+        def heights(v: Array) -> Inexact:
+            values, errors, shares = log_marginal(joint(v))
+            # A moved shift changes the two parts of the exponent in opposite ways.
+            swing = np.sqrt(
+                abs(
+                    np.exp(2 * v) * (shares @ rates**2)
+                    - 2 * shape * np.exp(v) * (shares @ rates)
+                    + shape**2
+                )
+            )
+            errors += (
+                shares @ own + swing * np.sqrt(shares @ moved**2) + EPSILON * shape * (2 + abs(v))
+            )
+            return values + shape * v, errors
+
+        centre, reach = -self._shift[masses.argmax()], 60 / math.sqrt(shape)
+        guess = centre - reach, centre + reach / 2
+        return hump_of(heights, lambda v: joint(v).max(-1) + shape * v, guess, self._effort)
+
+    def crossings(self, offsets: Inexact, slopes: Array, shares: Array) -> list[arb]:
+        """For each row, the x at which P(log u < offset + slope x) is that share.
+
+        The offsets and the slopes, which have one sign, are functions of s on its grid.
+        """
+        law, nuisance = log_gamma(self._shape), self.nuisance
+        start, top = offsets[0] + self._shift, nuisance.masses.argmax()
+        x, tilted = -start[:, top] / slopes[top], nuisance.masses * slopes
+        target = np.log(shares / (1 - shares))
+        for _ in range(60):
+            w = start + x[:, None] * slopes
+            below, rate = law.rough_cdf(w) @ nuisance.masses, law.density(w) @ tilted
+            # Log odds are nearly straight in the tails too.
+            gap = np.log(below / (1 - below)) - target
+            x -= gap.clip(-4, 4) * below * (1 - below) / rate
+            if abs(gap).max() < 1e-2:
+                break
+        for _ in range(6):
+            w = start + x[:, None] * slopes
+            values, density = law.cdf(w), law.density(w)
+            # The share is taken off first, so that an error in the total mass does not count.
+            excess, missed = trapezoid((values - shares[:, None]) * nuisance.masses)
+            rate = density @ tilted
+            bend = (density * np.expm1(w.clip(max=50))) @ (tilted * slopes) * -self._shape
+            step = excess / rate
+            x -= step + bend / (2 * rate) * step**2
+            reach = abs(excess / np.minimum(shares, 1 - shares))
+            if reach.max() < 1e-6:
+                moved = offsets[1] + self._shift_error + EPSILON * 2 * (abs(start) + abs(w - start))
+                errors = missed + abs(values - shares[:, None]) @ nuisance.errors + law.error
+                errors += (density * moved) @ nuisance.masses + 100 * abs(excess) * reach**2
+                return list(map(as_ball, x, errors / abs(rate)))
+        raise NotConverged("doubles cannot find a quantile")
+
+
+def logistic_hump(
+    successes: int,
+    constant: Callable[[Array], Inexact],
+    rows: Callable[[float], tuple[Array, Array]],
+    effort: Effort,
+) -> Hump:
+    """Of v, in the density exp(successes v + constant(s)) / Π (1 + exp(v + s x))^n.
+
+    `rows(steepest)` gives each x and n, for slopes s up to that size.
+    """
+
+    def joint(v: Array, s: Array) -> Inexact:
+        (c, error), (x, n) = constant(s), rows(float(abs(s).max()))
+        total, size, block = 0 * s, 0 * s, max(1, _MOST_CELLS // s.size)
+        for i in range(0, len(x), block):
+            tilt = np.multiply.outer(s, x[i : i + block])
+            eta = v[:, None, None] + tilt
+            terms = np.maximum(eta, 0) + np.log1p(np.exp(-np.minimum(abs(eta), 200)))
+            total += terms @ n[i : i + block]
+            size += terms @ abs(n[i : i + block])
+        lead, size = successes * v[:, None], size * (3 + 2 * abs(s) * abs(x).max())
+        return lead + c - total, error + EPSILON * (size + 2 * abs(lead))
+
+    known: list[Array] = [np.zeros(1), np.full(1, -8.0), np.full(1, 8.0)]
+
+    def survey(v: Array) -> Array:
+        """It also notes where the slope's bulk is, starting from what it found last."""
+        known[:] = v, *bulk(lambda s: joint(v, s)[0], *slopes(v), effort.depth + 4)
+        return heights(v, 16)[0]
+
+    def slopes(v: Array) -> tuple[Array, Array]:
+        return np.interp(v, known[0], known[1]), np.interp(v, known[0], known[2])
+
+    def heights(v: Array, size: int = 32 + effort.size // 4) -> Inexact:
+        s = even_grid(*slopes(v), size)
+        logs, rounding = joint(v, s)
+        values, errors, shares = log_marginal(logs)
+        return values + np.log(s[:, 1] - s[:, 0]), errors + np.vecdot(shares, rounding)
+
+    return hump_of(heights, survey, (-16, 16), effort)
