@@ -57,14 +57,15 @@ def ball(value: Real) -> arb:
     """`value` at the working precision."""
     if isinstance(value, arb):
         return value
+    if type(value) is Fraction:
+        return arb(fmpq(*value.as_integer_ratio()))
     if callable(value):
         return value()
     if isinstance(value, int) or (isinstance(value, float) and not math.isfinite(value)):
         return arb(value)
     if isinstance(value, Decimal):
         return arb(str(value))
-    fraction = value if isinstance(value, Fraction) else exact(value)
-    return arb(fmpq(fraction.numerator, fraction.denominator))
+    return arb(fmpq(*exact(value).as_integer_ratio()))
 
 
 def midpoint(value: arb) -> Fraction:

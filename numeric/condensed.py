@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, arb_poly, fmpq
 
 from numeric.arrays import Array
 from numeric.balls import current_bits, widen, working_bits
@@ -69,7 +69,9 @@ class Condensed:
 def _from_power_sums(order: int, _bits: int) -> tuple[list[arb], arb_mat]:
     nodes = [arb.cos_pi_fmpq(fmpq(2 * j + 1, 2 * order)).mid() for j in range(order)]
     with working_bits(2 * current_bits()):
-        return nodes, arb_mat([[x**k for x in nodes] for k in range(order)]).inv()
+        others = (arb_poly.from_roots(nodes[:j] + nodes[j + 1 :]) for j in range(order))
+        lagrange = [(p * (1 / p(x))).coeffs() for p, x in zip(others, nodes, strict=True)]
+        return nodes, arb_mat(lagrange)
 
 
 def _rule(

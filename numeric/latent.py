@@ -91,7 +91,7 @@ class Latent:
     """`tabulate(digits)` gives the latent variable's density.
 
     `given` gives any first moments that are known, and `centre` any centre of symmetry.
-    `hump` gives the same density in doubles, which are tried first.
+    Doubles are tried first if there is a `hump` of the same density, or a `place` for its quantiles.
     """
 
     def __init__(
@@ -101,9 +101,10 @@ class Latent:
         given: Callable[[int], list[arb]] = lambda _: [],
         centre: Callable[[int], arb | None] = lambda _: None,
         hump: Callable[[Effort], Hump] | None = None,
+        place: Callable[[float, int], arb] | None = None,
     ) -> None:
         self._tabulate, self.link, self._given, self._centre = cache(tabulate), link, given, centre
-        self._known_moments, self._hump = cache(self._moments), hump
+        self._known_moments, self._hump, self._rough_place = cache(self._moments), hump, place
 
     def table(self, digits: int) -> Tabulation:
         with spare_precision(digits):
@@ -154,6 +155,9 @@ class Latent:
     def quantile(self, p: Fraction, digits: int) -> Number:
         if 2 * p == 1 and self._centre(digits + GUARD_DIGITS) is not None:
             return confirmed(self._centre, digits)
+        place = self._rough_place
+        if place and (quick := confirmed_in_doubles(lambda _: [place(float(p), digits)], digits)):
+            return quick[0]
         return confirmed(lambda working: self._value(self._place(p, working), working), digits)
 
     def curve(self) -> tuple[list[float], list[float]]:

@@ -18,9 +18,11 @@ from numpy.polynomial import Polynomial, legendre, polynomial
 from numeric import gauss
 from numeric.arrays import Array
 from numeric.balls import Real, ball, bits_for, current_bits, widen, working_bits
+from numeric.doubles.polynomial_density import PolynomialDensity
 from numeric.errors import NotConverged, Undefined
 from numeric.latent import Latent, Link
 from numeric.moment_space import require_feasible, shortfall, standardised
+from numeric.number import GUARD_DIGITS
 from numeric.tabulation import Tabulation
 
 _SPARE_BITS = 100
@@ -58,11 +60,13 @@ class MaxEnt:
 
     def __init__(self, moments: Callable[[], Sequence[arb]], lower: Real, upper: Real) -> None:
         self._moments, self._ends = moments, (lower, upper)
-        self._solution = cache(self._solve)
+        self._solution, self._in_doubles = cache(self._solve), cache(self._rounded)
         with working_bits(1000):
             require_feasible(moments(), ball(lower), ball(upper))
         identity = Link(lambda x: x, lambda _: arb(1), ends=self._ends)
-        self.distribution = Latent(self._tabulate, identity, self._given, self._centre)
+        self.distribution = Latent(
+            self._tabulate, identity, self._given, self._centre, place=self._place
+        )
 
     def coefficients(self, digits: int) -> list[arb]:
         """Of the log density in x itself, from the constant up."""
@@ -91,6 +95,19 @@ class MaxEnt:
             problem = _Problem(*standardised(self._moments(), *map(ball, self._ends)))
         with working_bits(bits_for(digits) + _SPARE_BITS):
             return problem, _exponent(problem, digits + 4)
+
+    def _rounded(self, digits: int) -> PolynomialDensity:
+        problem, exponent = self._solution(digits)
+        c = np.array(exponent, float)
+        return PolynomialDensity(
+            c, np.array(_cuts(c, float(problem.lower), float(problem.upper), 14))
+        )
+
+    def _place(self, p: float, digits: int) -> arb:
+        problem = self._solution(digits + GUARD_DIGITS)[0]
+        y = self._in_doubles(digits + GUARD_DIGITS).quantile(p)
+        # The multipliers are known to four digits more than they were solved for.
+        return problem.centre + problem.scale * widen(y, y.rad() * 10 ** max(0, 7 - digits))
 
     def _tabulate(self, digits: int) -> Tabulation:
         problem, exponent = self._solution(digits)

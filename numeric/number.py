@@ -6,6 +6,7 @@ import decimal
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from flint import arb
@@ -101,13 +102,16 @@ class Number(Decimal):
         return cls("0", 0, digits, bound)
 
 
+@lru_cache(maxsize=64)
 def _context(digits: int, rounding: str = decimal.ROUND_HALF_EVEN) -> decimal.Context:
     return decimal.Context(digits, rounding, decimal.MIN_EMIN, decimal.MAX_EMAX, traps=[])
 
 
+_UNROUNDED = _context(decimal.MAX_PREC)
+
+
 def _scaled(integer: int, exponent: int) -> Decimal:
-    negative, figures, _ = Decimal(integer).as_tuple()
-    return Decimal((negative, figures, exponent))
+    return Decimal(integer).scaleb(exponent, _UNROUNDED)
 
 
 def _common_rounding(mid: int, radius: int, exponent: int, digits: int) -> Decimal | None:

@@ -23,12 +23,12 @@ UNDERFLOW_BITS = -100_000
 def placement_bits(t: Fraction, width: Fraction | None = None) -> int:
     """Extra bits needed to tell points near t apart, and to exponentiate them."""
     fineness = t.denominator if width is None else int(1 / width)
-    return int(abs(t)).bit_length() + fineness.bit_length()
+    return (abs(t.numerator) // t.denominator).bit_length() + fineness.bit_length()
 
 
 def precision_ladder(bits: int, t: Fraction, rungs: int) -> list[int]:
     """Precisions to try in turn; the last can hold 1 - exp(-|t|) apart from 1."""
-    return [bits, 2 * bits, 4 * bits, 8 * bits + min(int(abs(t)), 30_000) * 3 // 2][:rungs]
+    return [bits, 2 * bits, 4 * bits, 8 * bits + min(abs(int(t)), 30_000) * 3 // 2][:rungs]
 
 
 def is_resolved(value: arb) -> bool:
@@ -40,12 +40,14 @@ class Samples:
 
     def __init__(self, function: Callable[[arb], Sequence[arb]], bits: int, rungs: int = 4) -> None:
         self._function, self._bits, self._rungs = function, bits, rungs
-        self._known: dict[Fraction, Sequence[arb]] = {}
+        # By numerator and denominator, as a Fraction is slow to hash.
+        self._known: dict[tuple[int, int], Sequence[arb]] = {}
+        self._heights: dict[tuple[tuple[int, int], int], arb] = {}
 
     def __call__(self, t: Fraction) -> Sequence[arb]:
-        values = self._known.get(t)
+        values = self._known.get(key := t.as_integer_ratio())
         if values is None:
-            values = self._known[t] = self._evaluate(t)
+            values = self._known[key] = self._evaluate(t)
         return values
 
     def _evaluate(self, t: Fraction) -> Sequence[arb]:
@@ -61,8 +63,10 @@ class Samples:
 
     def height(self, t: Fraction, component: int = 0) -> arb:
         """The magnitude at t, or zero where it is unknown."""
-        value = self(t)[component]
-        return abs(value).mid() if is_resolved(value) else arb(0)
+        if (key := (t.as_integer_ratio(), component)) not in self._heights:
+            value = self(t)[component]
+            self._heights[key] = abs(value).mid() if is_resolved(value) else arb(0)
+        return self._heights[key]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Run one command and deliver its result."""
 
+import gc
 import inspect
 import os
 import sys
@@ -96,6 +97,8 @@ def main(argv: Sequence[str]) -> int:
 
 
 def run() -> None:
+    # SymPy's import and a long table make many objects and little garbage.
+    gc.set_threshold(200_000, 20, 50)
     try:
         status = main(sys.argv[1:])
     except KeyboardInterrupt:
@@ -113,4 +116,5 @@ def run() -> None:
             file=sys.stderr,
         )
         status = 2
+    gc.freeze()
     sys.exit(status)

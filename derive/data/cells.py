@@ -72,8 +72,8 @@ def _decimal_mark(sheet: Sheet, column: int, whole: bool) -> str:
 
 
 def _number(cell: object, mark: str) -> Fraction | None:
-    if isinstance(cell, Fraction):
-        return cell
+    if type(cell) is Fraction or type(cell) is int:
+        return Fraction(cell)
     if mark == "." and (simple := _SIMPLE.fullmatch(str(cell))):
         whole, part = simple.groups("")
         return Fraction(int(whole + part), 10 ** len(part))
@@ -124,9 +124,9 @@ def _fault(value: Fraction, kind: str) -> str:
 
 
 def _words(sheet: Sheet, column: int) -> list[str]:
-    return [
-        re.sub(r"[.,]0+$", "", str(cells[column]).strip().casefold()) for _, cells in sheet.rows
-    ]
+    texts = [str(cells[column]) for _, cells in sheet.rows]
+    words = {text: re.sub(r"[.,]0+$", "", text.strip().casefold()) for text in set(texts)}
+    return [words[text] for text in texts]
 
 
 def looks_like_flags(sheet: Sheet, column: int) -> bool:
@@ -136,22 +136,25 @@ def looks_like_flags(sheet: Sheet, column: int) -> bool:
 def flags(sheet: Sheet, column: int, yes_means: bool | None, life: bool = True) -> list[bool]:
     """Whether each row failed. A word such as "suspended" says so itself; 1 or yes is `yes_means`."""
     words = _words(sheet, column)
-    is_false = "t" in words or not life or (yes_means is False and not _RUNNING & set(words))
-    found = []
-    for (row, cells), word in zip(sheet.rows, words, strict=True):
+    used = dict.fromkeys(words)
+    has_running = bool(_RUNNING & set(used))
+    f_is_false = not has_running and ("t" in used or not life or yes_means is False)
+    means = {}
+    for word in used:
+        row, cells = sheet.rows[words.index(word)]
         place = sheet.place(row, column)
         if is_blank(cells[column]):
             raise InputError(f"{place}: the cell is empty")
-        if word in _YES | _NO or (word == "f" and is_false and not _RUNNING & set(words)):
+        if word in _YES | _NO or (word == "f" and f_is_false):
             if yes_means is None:
                 raise InputError(
                     f"{place}: under this name, 1 may mean failed or censored; "
                     "name the column with --failed-column or --censored-column"
                 )
-            found.append((word in _YES) == yes_means)
+            means[word] = (word in _YES) == yes_means
         elif life and word in _FAILED | _RUNNING:
-            found.append(word in _FAILED)
+            means[word] = word in _FAILED
         else:
             codes = "1/0, yes/no or true/false" + ", or F/S or failed/suspended" * life
             raise InputError(f"{place}: '{word[:40]}' is not a known code; use {codes}")
-    return found
+    return [means[word] for word in words]

@@ -1,6 +1,5 @@
 """Life data, counts and regression data, grouped so that equal rows cost nothing more."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -58,7 +57,7 @@ class LifeData:
 class Regression:
     """For each value of the predictor, the events (or successes) and the exposure (or trials)."""
 
-    groups: Mapping[Fraction, tuple[int, Fraction]]
+    groups: Mapping[Fraction, tuple[int, Fraction | int]]
     description: str
 
 
@@ -68,6 +67,10 @@ def _named(sheet: Sheet, name: str | None, usual: Sequence[str], option: str) ->
 
 def _used(sheet: Sheet, *columns: int | None) -> str:
     return ", ".join(sheet.header[column] for column in columns if column is not None)
+
+
+def _wholes(sheet: Sheet, column: int, layout: Layout) -> list[int]:
+    return [value.numerator for value in numbers(sheet, column, "whole", layout.decimal)]
 
 
 def _life_sheet(source: Source, layout: Layout) -> Sheet:
@@ -86,16 +89,12 @@ def life_rows(sheet: Sheet, layout: Layout) -> tuple[list[tuple[Fraction, bool, 
     count = _named(sheet, layout.count, _COUNT, "--count-column")
     status, failed = _failures(sheet, layout, {time, count})
     times = numbers(sheet, time, "nonnegative", layout.decimal)
-    counts = (
-        [Fraction(1)] * len(times)
-        if count is None
-        else numbers(sheet, count, "whole", layout.decimal)
-    )
+    counts = [1] * len(times) if count is None else _wholes(sheet, count, layout)
     rows = []
     for (row, _), t, has_failed, n in zip(sheet.rows, times, failed, counts, strict=True):
-        if has_failed and t == 0:
+        if has_failed and not t:
             raise InputError(f"{sheet.place(row, time)}: a failure's time must be above 0")
-        rows.append((t, has_failed, int(n)))
+        rows.append((t, has_failed, n))
     if not any(t and n for t, _, n in rows):
         raise InputError(f"{sheet.name} has no unit with a time above 0")
     units, lost = sum(n for *_, n in rows), sum(n for *_, has_failed, n in rows if has_failed)
@@ -105,10 +104,11 @@ def life_rows(sheet: Sheet, layout: Layout) -> tuple[list[tuple[Fraction, bool, 
 
 def _life(sheet: Sheet, layout: Layout) -> LifeData:
     rows, description = life_rows(sheet, layout)
-    failures, survivors = Counter[Fraction](), Counter[Fraction]()
+    survivors, failures = tallies = dict[Fraction, int](), dict[Fraction, int]()
     for time, has_failed, count in rows:
-        (failures if has_failed else survivors)[time] += count
-    return LifeData(+failures, +survivors, description)
+        if count:
+            tallies[has_failed][time] = tallies[has_failed].get(time, 0) + count
+    return LifeData(failures, survivors, description)
 
 
 def _failures(
@@ -152,7 +152,7 @@ def read_events(source: Source, layout: Layout) -> tuple[int, Fraction, str]:
     spans = sheet.require(
         [layout.time] if layout.time else ["exposure", *TIME_NAMES], "--time-column"
     )
-    total = int(sum(numbers(sheet, events, "whole", layout.decimal)))
+    total = sum(_wholes(sheet, events, layout))
     exposure = sum(numbers(sheet, spans, "positive", layout.decimal), Fraction(0))
     return (
         total,
@@ -173,20 +173,20 @@ def read_regression(
         raise InputError("--response and --predictor name the same column")
     n = _named(sheet, size, [usual], f"--{usual}")
     n = None if not size and n in (x, y) else n
-    sizes = [Fraction(1)] * len(sheet.rows)
+    sizes: Sequence[Fraction | int] = [1] * len(sheet.rows)
     if n is not None:
         sizes = numbers(sheet, n, "whole" if binary else "positive", layout.decimal)
     if binary and n is None:
         events = list(map(int, flags(sheet, y, True, life=False)))
     else:
-        events = list(map(int, numbers(sheet, y, "whole", layout.decimal)))
-    groups: dict[Fraction, tuple[int, Fraction]] = {}
+        events = _wholes(sheet, y, layout)
+    groups: dict[Fraction, tuple[int, Fraction | int]] = {}
     values = numbers(sheet, x, "real", layout.decimal)
     for (row, _), value, count, amount in zip(sheet.rows, values, events, sizes, strict=True):
         if binary and count > amount:
             raise InputError(f"{sheet.place(row, y)}: {count} is more than the {amount} trials")
         if amount:
-            before = groups.get(value, (0, Fraction(0)))
+            before = groups.get(value, (0, 0))
             groups[value] = before[0] + count, before[1] + amount
     read = (
         f"{sum(sizes)} trials, {sum(events)} with the event"

@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -30,8 +31,13 @@ _RULE = re.compile(r":?-{3,}:?")
 
 
 def key(name: object) -> str:
+    return _key(str(name))
+
+
+@lru_cache(maxsize=1024)
+def _key(name: str) -> str:
     """Case, spacing and a unit in brackets do not matter: "Time (h)" is "time"."""
-    text = _MARKUP.sub("", str(name)).casefold()
+    text = _MARKUP.sub("", name).casefold()
     return re.sub(r"[\W_]+", "", re.sub(r"\(.*\)|\[.*\]", "", text)) or text.strip()
 
 

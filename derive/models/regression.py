@@ -45,7 +45,7 @@ from numeric.doubles.mixtures import logistic_hump
 from numeric.latent import Latent, Link
 from numeric.mixtures import logistic_log_odds, tabulated_hump
 
-Groups = Mapping[Fraction, tuple[int, Fraction]]
+Groups = Mapping[Fraction, tuple[int, Fraction | int]]
 X, Y, N, Z, INTERCEPT, SLOPE = map(symbol, ("x", "y", "n", "z", "beta_0", "beta_1"))
 _INDEX, _ROWS = symbol("i"), symbol("r")
 _EACH = {X: symbol("x_i"), Y: symbol("y_i"), N: symbol("n_i")}

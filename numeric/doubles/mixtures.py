@@ -92,16 +92,22 @@ class GammaGrid:
         start, top = offsets[0] + self._shift, nuisance.masses.argmax()
         x, tilted = -start[:, top] / slopes[top], nuisance.masses * slopes
         target = np.log(shares / (1 - shares))
-        for _ in range(60):
+        last = x
+        for _ in range(100):
             w = start + x[:, None] * slopes
             below, rate = law.rough_cdf(w) @ nuisance.masses, law.density(w) @ tilted
             # Log odds are nearly straight in the tails too.
             gap = np.log(below / (1 - below)) - target
-            x -= gap.clip(-4, 4) * below * (1 - below) / rate
+            # A step that lands far out in a tail is halved.
+            is_lost = ~(abs(gap) < 12 + abs(target)) | ~(abs(rate) > 0)
+            step = gap.clip(-4, 4) * below * (1 - below) / rate
+            x, last = np.where(is_lost, (x + last) / 2, x - step), np.where(is_lost, last, x)
             if abs(gap).max() < 1e-2:
                 break
         for _ in range(6):
             w = start + x[:, None] * slopes
+            if np.isnan(w).any():
+                break
             values, density = law.cdf(w), law.density(w)
             # The share is taken off first, so that an error in the total mass does not count.
             excess, missed = trapezoid((values - shares[:, None]) * nuisance.masses)
