@@ -31,6 +31,19 @@ def root_near(function, start):
     return mp.findroot(function, (start, start + step), verify=False)
 
 
+def rising_root(function, start):
+    """On the real line. The bracket grows from `start` until it holds the root."""
+    reach = mp.mpf("1e-6")
+    while not function(start - reach) < 0 < function(start + reach):
+        reach *= 3
+        assert reach < 1e30
+    low, high = start - reach, start + reach
+    while high - low > 1e-6:
+        middle = (low + high) / 2
+        low, high = (middle, high) if function(middle) < 0 else (low, middle)
+    return low + root_near(lambda step: function(low + step), 0)
+
+
 def constrained_binomial(mean):
     """Atwood's b and the matching beta's parameters, by Kummer's function."""
 
@@ -47,12 +60,8 @@ def constrained_binomial(mean):
 def constrained_below_fit(mean, nominal):
     """The constrained prior's probability below a quantile of its beta fit."""
     b, alpha, beta = constrained_binomial(mean)
-    x = mp.findroot(
-        lambda x: mp.betainc(alpha, beta, 0, x, regularized=True) - nominal,
-        (0, 1),
-        solver="anderson",
-        maxsteps=500,
-    )
+    v = rising_root(lambda v: mp.betainc(alpha, beta, 0, mp.sigmoid(v), True) - nominal, 0)
+    x = mp.sigmoid(v)
     mass = mp.quad(lambda a: mp.exp(b * mp.sin(a) ** 2), mp.linspace(0, mp.asin(mp.sqrt(x)), 5))
     return mass / (mp.pi / 2 * mp.hyp1f1(HALF, 1, b))
 
