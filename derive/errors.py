@@ -1,8 +1,19 @@
 """What a user can be told has gone wrong. The command line turns each into exit status 2."""
 
+_LONGEST = 1200
+
 
 class DeriveError(Exception):
     """A request that cannot be met; the message names the cause."""
+
+    def __str__(self) -> str:
+        """A message that quotes a great deal of input keeps its start and its end."""
+        text = super().__str__()
+        return (
+            text
+            if len(text) <= _LONGEST
+            else f"{text[: _LONGEST // 2]} ... {text[-_LONGEST // 2 :]}"
+        )
 
 
 class InputError(DeriveError, ValueError):

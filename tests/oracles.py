@@ -33,11 +33,11 @@ def root_near(function, start):
 
 def rising_root(function, start):
     """On the real line. The bracket grows from `start` until it holds the root."""
-    reach = mp.mpf("1e-6")
-    while not function(start - reach) < 0 < function(start + reach):
-        reach *= 3
-        assert reach < 1e30
-    low, high = start - reach, start + reach
+    reach = mp.mpf("1e-6") * (side := 1 if function(start) < 0 else -1)
+    while function(start + reach) * side < 0:
+        start, reach = start + reach, 2 * reach
+        assert abs(reach) < 1e30
+    low, high = sorted([start, start + reach])
     while high - low > 1e-6:
         middle = (low + high) / 2
         low, high = (middle, high) if function(middle) < 0 else (low, middle)

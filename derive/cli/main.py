@@ -60,17 +60,36 @@ class _Output:
         files = {self.out: text.encode()} if self.out else {}
         files |= {self.plot: result._picture(self.plot)} if self.plot else {}
         write_atomically(files)
-        if on_screen:
-            from derive.report.terminal import show
+        try:
+            if on_screen:
+                from derive.report.terminal import show
 
-            show(result._document(), sys.stdout)
-        elif not self.out:
-            sys.stdout.write(text)
-        sys.stdout.flush()
+                show(result._document(), sys.stdout)
+            elif not self.out:
+                sys.stdout.write(_for_console(text, self.format))
+            sys.stdout.flush()
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            _close_output()
+            raise InputError(f"cannot write to standard output: {error.strerror}") from None
         for warning in result.warnings:
             print(f"derive: note: {warning}", file=sys.stderr)
         for path in files:
             print(f"derive: wrote {path}", file=sys.stderr)
+
+
+def _for_console(text: str, format: str) -> str:
+    """What the console cannot carry is escaped, in the format's own way if it has one."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    if format in ("html", "markdown") and not encoding.lower().startswith("utf"):
+        return text.encode("ascii", "xmlcharrefreplace").decode()
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _close_output() -> None:
+    """Python would complain again when it flushes at the end."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def main(argv: Sequence[str]) -> int:
@@ -104,8 +123,8 @@ def run() -> None:
     except KeyboardInterrupt:
         status = 130
     except BrokenPipeError:
-        # The reader has gone, as `head` does; Python would complain again when it flushes.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader has gone, as `head` does.
+        _close_output()
         status = 0
     except Exception as error:
         if os.environ.get("DERIVE_TRACEBACK"):

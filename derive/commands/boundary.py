@@ -4,11 +4,17 @@ from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
+from mpmath.libmp import NoConvergence
+from sympy.core.evalf import PrecisionExhausted
+from sympy.polys.polyerrors import BasePolynomialError
+
 from derive.errors import InputError, NoAnswer
 from numeric import NotConverged, NumericError
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
+# SymPy evaluates a constant such as gamma(10^900) to learn its sign, and may fail.
+_BEYOND_SYMPY = (NoConvergence, PrecisionExhausted, BasePolynomialError, OverflowError)
 
 
 def public(function: Callable[_P, _T]) -> Callable[_P, _T]:
@@ -20,6 +26,10 @@ def public(function: Callable[_P, _T]) -> Callable[_P, _T]:
             raise NoAnswer(f"no digits could be confirmed: {error}") from error
         except NumericError as error:
             raise NoAnswer(str(error)) from error
+        except _BEYOND_SYMPY as error:
+            raise NoAnswer("a number in the input is too extreme to work with") from error
+        except MemoryError:
+            raise NoAnswer("there is not enough memory for this input") from None
         except RecursionError:
             raise InputError("the formula is nested too deeply to work with") from None
 

@@ -96,6 +96,8 @@ def _loaded(name: str) -> object:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
     except InputError:
         raise
+    except RecursionError:
+        raise InputError(f"{name} is nested too deeply to be a decision problem") from None
     except ValueError as error:
         raise InputError(f"{name} is not valid TOML or JSON: {error}") from None
 

@@ -17,6 +17,7 @@ _CENSORED = "censored suspended suspension rightcensored iscensored survived run
 _EITHER = "censor cens censoring".split()
 _COUNT = "count n quantity qty freq frequency units number".split()
 _EVENTS = ["events", "failures"]
+_MOST_UNITS = 10**12
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,8 @@ def life_rows(sheet: Sheet, layout: Layout) -> tuple[list[tuple[Fraction, bool, 
     if not any(t and n for t, _, n in rows):
         raise InputError(f"{sheet.name} has no unit with a time above 0")
     units, lost = sum(n for *_, n in rows), sum(n for *_, has_failed, n in rows if has_failed)
+    if units > _MOST_UNITS:
+        raise InputError(f"{sheet.name} has more than 10^12 units; check the column of counts")
     read = f"{units} unit{'s' * (units != 1)}, {lost} failed"
     return rows, f"{read} (from {_used(sheet, time, status, count)})"
 

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import sys
+import zipfile
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -24,14 +25,15 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _HEADER_WITHIN = 50
 _SAMPLE = 100_000
 """The characters from which the delimiter is chosen."""
-_MOST_BYTES = 100_000_000
+_MOST_BYTES, _MOST_ROWS, _MOST_CELLS = 100_000_000, 2_000_000, 20_000_000
+_LONGEST_NAME = 500
 # What a table pasted from a web page or from Markdown brings along.
 _MARKUP = re.compile(r"</?(?:u|b|i|em|strong)>|\*\*")
 _RULE = re.compile(r":?-{3,}:?")
 
 
 def key(name: object) -> str:
-    return _key(str(name))
+    return _key(str(name)[:_LONGEST_NAME])
 
 
 @lru_cache(maxsize=1024)
@@ -93,6 +95,8 @@ def read_sheet(
             data = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
+    if len(data) > _MOST_BYTES:
+        raise InputError(f"{name} is larger than {_MOST_BYTES // 10**6} MB")
     if data.startswith(_WORKBOOKS):
         grids = _workbook(data, name, tab)
         sheets = [_headed(f"{name} [{title}]", rows, keys, "") for title, rows in grids.items()]
@@ -104,6 +108,7 @@ def read_sheet(
             )
         return _checked(sheets[0])
     text = decoded(data, name, _MOST_BYTES).rstrip("\x1a")
+    _require_room(name, text.count("\n"), 0)
     start = text[: text.find("\n", _SAMPLE) + 1 or None]
     sheets = [_headed(name, _split(start, d, name), keys, d) for d in _DELIMITERS]
 
@@ -113,8 +118,17 @@ def read_sheet(
 
     best = max(sheets, key=fit)
     if len(start) < len(text):
+        _require_room(name, 0, text.count(best.delimiter))
         best = _headed(name, _split(text, best.delimiter, name), keys, best.delimiter)
     return _checked(best)
+
+
+def _require_room(name: str, rows: int, cells: int) -> None:
+    if rows > _MOST_ROWS or cells > _MOST_CELLS:
+        raise InputError(
+            f"{name} has more than {_MOST_ROWS:,} rows or {_MOST_CELLS:,} cells; "
+            "keep only the columns in use, or group equal rows with a count"
+        )
 
 
 def distinct(sheet: Sheet, columns: Sequence[int]) -> tuple[Sheet, list[int], list[int]]:
@@ -143,13 +157,27 @@ def _split(text: str, delimiter: str, name: str) -> list[Row]:
         raise InputError(f"{name}, row {reader.line_num}: {error}") from None
 
 
+def _unpacked_size(data: bytes) -> int:
+    try:
+        return sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return len(data)
+
+
 def _workbook(data: bytes, name: str, tab: str | None) -> dict[str, list[Row]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        if _unpacked_size(data) > 10 * _MOST_BYTES:
+            raise InputError(f"{name} unpacks to more than 1 GB; save the data as CSV")
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         titles = [title for title in book.sheet_names if tab in (None, title)]
-        grids = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in titles}
+        grids, cells = {}, 0
+        for title in titles:
+            page = book.get_sheet_by_name(title)
+            rows, columns = page.end or (0, 0)
+            _require_room(name, rows, cells := cells + (rows + 1) * (columns + 1))
+            grids[title] = page.to_python(skip_empty_area=False)
     except CalamineError as error:
         raise InputError(f"{name} is not a workbook that can be read: {error}") from None
     if not grids:
@@ -183,6 +211,7 @@ def _checked(sheet: Sheet) -> Sheet:
     if not sheet.rows:
         raise InputError(f"{sheet.name} has no rows of data under a header")
     width = len(sheet.header)
+    _require_room(sheet.name, 0, width * len(sheet.rows))
     for number, cells in sheet.rows:
         if len(cells) == width:
             continue

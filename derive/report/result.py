@@ -1,5 +1,6 @@
 """What every command returns."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -11,6 +12,9 @@ from derive.report.document import Document, Panel
 from derive.report.files import write_atomically
 from derive.report.formats import FORMATS, format_of
 from numeric import Number
+
+# Control codes in a user's text would act on a terminal, and half a character cannot be saved.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,11 +51,12 @@ class Result:
             raise InputError(f"the format is one of {', '.join(FORMATS)}, not {format!r}")
         if standalone and format != "latex":
             raise InputError("--standalone makes a LaTeX document; add --format latex")
-        if format == "csv" and (rows := self._rows()):
-            return import_module("derive.report.csv_text").render({"rows": rows})
         module = import_module(f"derive.report.{FORMATS[format].module}")
-        text: str = module.render(self.to_dict() if FORMATS[format].is_data else self._document())
-        return module.standalone(text) if standalone else text
+        if format == "csv" and (rows := self._rows()):
+            text = module.render({"rows": rows})
+        else:
+            text = module.render(self.to_dict() if FORMATS[format].is_data else self._document())
+        return _UNPRINTABLE.sub("?", module.standalone(text) if standalone else text)
 
     def save(
         self, path: str | PathLike[str], format: str | None = None, standalone: bool = False

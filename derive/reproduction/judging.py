@@ -67,7 +67,7 @@ class Claims:
     def verify(self) -> None:
         if self._lines:
             with tempfile.TemporaryDirectory() as folder:
-                (path := Path(folder) / "claims.jsonl").write_text("\n".join(self._lines))
+                (path := Path(folder) / "claims.jsonl").write_text("\n".join(self._lines), "utf-8")
                 self._found = verify(path, timeout=_SECONDS).claims
 
 

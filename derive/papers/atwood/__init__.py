@@ -21,7 +21,7 @@ from derive.papers.items import (
 _HERE = Path(__file__).parent
 _TABLE_1, _TABLE_2 = (cells_in(_HERE / f"table_{n}.csv") for n in (1, 2))
 _MODES, *_YEARS, _TOTALS = (
-    line.split("\t") for line in (_HERE / "table_3.tsv").read_text().splitlines()
+    line.split("\t") for line in (_HERE / "table_3.tsv").read_text("utf-8").splitlines()
 )
 _TOP = "MOOS or ((FTSO or FTSV) and FRFTS) or (FTR and FRFTR)"
 _prior, _tables = cache(derive.prior), cache(lambda: derive.table("atwood", digits=8))
