@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
-from typing import TypeAlias
+from functools import wraps
+from typing import ParamSpec, TypeAlias, TypeVar
 
 from flint import arb, ctx, fmpq
 
@@ -17,13 +18,24 @@ Real: TypeAlias = int | float | str | Fraction | Decimal | arb | Callable[[], ar
 BITS_PER_DIGIT = math.log2(10)
 _SPARE_BITS = 28
 
-# Arb's precision is one setting for the whole process, so threads take turns with it.
-_precision_lock = threading.RLock()
+# Arb's precision and SymPy's cache are shared by the whole process, so threads take turns.
+TURN = threading.RLock()
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+
+
+def in_turn(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    @wraps(function)
+    def waiting(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+        with TURN:
+            return function(*args, **kwargs)
+
+    return waiting
 
 
 @contextmanager
 def working_bits(bits: int) -> Iterator[None]:
-    with _precision_lock:
+    with TURN:
         saved, ctx.prec = ctx.prec, bits
         try:
             yield

@@ -22,7 +22,7 @@ from numeric import NumericError
 from numeric.balls import midpoint, sign, working_bits
 
 Signs = frozenset[int]
-POSITIVE, NEGATIVE, ZERO = frozenset({1}), frozenset({-1}), frozenset({0})
+POSITIVE, ZERO = frozenset({1}), frozenset({0})
 NONNEGATIVE, NONZERO, ANY = frozenset({0, 1}), frozenset({-1, 1}), frozenset({-1, 0, 1})
 _ALLOWED = {"positive": POSITIVE, "nonnegative": NONNEGATIVE, "nonzero": NONZERO, "real": ANY}
 

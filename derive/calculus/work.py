@@ -231,10 +231,14 @@ class Rule(Generic[_T]):
 
     title: str
     apply: Callable[[_T, Work], sp.Expr | None]
+    last_resort: bool = False
+    """Its result is a special function, which an elementary method gets the chance to avoid."""
 
 
-def rule(title: str) -> Callable[[Callable[[_T, Work], sp.Expr | None]], Rule[_T]]:
-    return lambda apply: Rule(title, apply)
+def rule(
+    title: str, last_resort: bool = False
+) -> Callable[[Callable[[_T, Work], sp.Expr | None]], Rule[_T]]:
+    return lambda apply: Rule(title, apply, last_resort)
 
 
 def minimal(conditions: Iterable[Condition], given: Facts) -> tuple[Condition, ...]:

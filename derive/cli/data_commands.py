@@ -3,6 +3,7 @@
 from functools import partial
 
 from derive.cli.options import Command, Option, repeated
+from derive.models.lives import LIFE_MODELS
 
 fitting = partial(Command, writes_code=False, has_interval=True, derives=False, assumes=False)
 FILE = "CSV, TSV or Excel; - is standard input"
@@ -17,7 +18,7 @@ _LIFE_TABLE = (
     Option("--count-column", "COL", "how many units each row stands for"),
     *TABLE,
 )
-_MODEL = Option("--model", "NAME", "exponential or weibull", required=True)
+_MODEL = Option("--model", "NAME", " or ".join(LIFE_MODELS), required=True)
 _GUESS = Option("--guess", "T", "a guessed lifetime, which counts as one more failure")
 _COUNTS = (
     Option("--exactly", "M", "the probability of exactly M events"),
@@ -102,7 +103,11 @@ DATA_COMMANDS = {
     ),
     "show": fitting(
         "A model's whole derivation.",
-        (Option("model", "MODEL", "exponential, weibull, logistic, poisson, events or counts"),),
+        (
+            Option(
+                "model", "MODEL", f"{', '.join(LIFE_MODELS)}, logistic, poisson, events or counts"
+            ),
+        ),
         ("derive show weibull",),
         has_interval=False,
         computes=False,

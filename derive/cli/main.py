@@ -62,7 +62,7 @@ class _Output:
         write_atomically(files)
         try:
             if on_screen:
-                from derive.report.terminal import show
+                from derive.report.formats.table import show
 
                 show(result._document(), sys.stdout)
             elif not self.out:

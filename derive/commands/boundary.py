@@ -10,6 +10,7 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from derive.errors import InputError, NoAnswer
 from numeric import NotConverged, NumericError
+from numeric.balls import in_turn
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -18,6 +19,12 @@ _BEYOND_SYMPY = (NoConvergence, PrecisionExhausted, BasePolynomialError, Overflo
 
 
 def public(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    return in_turn(public_with_workers(function))
+
+
+def public_with_workers(function: Callable[_P, _T]) -> Callable[_P, _T]:
+    """For a command that waits on other threads, and so must not keep them from their turn."""
+
     @wraps(function)
     def guarded(*args: _P.args, **kwargs: _P.kwargs) -> _T:
         try:

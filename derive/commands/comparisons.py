@@ -13,8 +13,8 @@ from derive.commands.request import Request, Value
 from derive.data.records import Layout, read_life
 from derive.data.sheet import Source
 from derive.errors import InputError, NoAnswer
-from derive.models.declarations import LIFE_MODELS
 from derive.models.life_posterior import LifePosterior
+from derive.models.lives import LIFE_MODELS
 from derive.report.document import Curve, Document, Entries, Entry, Panel, Paragraph, Table
 from derive.report.result import Result
 from numeric import Number
@@ -99,8 +99,8 @@ def compare(
     if not data.failed:
         raise NoAnswer("with no failures both evidences are infinite under the prior 1/λ")
     fits = {
-        name: LifePosterior(model, data, max(data.failures), None)
-        for name, model in LIFE_MODELS.items()
+        name: LifePosterior(LIFE_MODELS[name], data, max(data.failures), None)
+        for name in ("exponential", "weibull")
     }
 
     @cache

@@ -6,9 +6,10 @@ from derive.commands.boundary import public
 from derive.commands.formula import written
 from derive.errors import InputError
 from derive.models.counts import count_steps
-from derive.models.declarations import LIFE_MODELS, LifeModel
+from derive.models.declarations import LifeModel
 from derive.models.fleets.formulas import fleet_steps
 from derive.models.life import derive_life
+from derive.models.lives import LIFE_MODELS
 from derive.models.regression import logistic_steps, poisson_steps
 from derive.report.document import Document, Step, Steps
 from derive.report.result import Result

@@ -12,8 +12,8 @@ from derive.data.records import Layout, read_events, read_life
 from derive.data.sheet import Source
 from derive.errors import InputError
 from derive.models.counts import Count, exponential_events
-from derive.models.declarations import LIFE_MODELS
 from derive.models.life_posterior import LifePosterior
+from derive.models.lives import LIFE_MODELS
 from derive.models.weibull_mixture import mixture_mean
 from numeric import NumericError
 from numeric.distribution import IntervalKind

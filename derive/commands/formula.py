@@ -17,6 +17,7 @@ from derive.report import document
 from derive.report.result import Result
 from derive.written import Maths
 from numeric import Number
+from numeric.balls import in_turn
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +32,7 @@ class Formula:
     _outline: sp.Expr | None = None
 
     @cached_property
+    @in_turn
     def _maths(self) -> Maths:
         return maths(self._expr)
 
@@ -53,10 +55,12 @@ class Formula:
         held = {number: sp.UnevaluatedExpr(number.value) for number in self._expr.atoms(Held)}
         return self._expr.xreplace(held)
 
+    @in_turn
     def code(self, language: str = "numpy") -> str:
         """A self-contained function in numpy, mpmath, r or c. Its arguments are in name order."""
         return languages.source([self._routine], language)
 
+    @in_turn
     def function(self, backend: str = "numpy") -> Callable[..., Any]:
         """That function, ready to call: on numpy (vectorised) or mpmath (at its precision)."""
         return languages.function(self._routine, backend)
@@ -92,6 +96,7 @@ class FormulaResult(Result):
     def _formulas(self) -> Sequence[Formula]:
         raise NotImplementedError
 
+    @in_turn
     def code(self, language: str = "numpy") -> str:
         """A self-contained function for each formula, in numpy, mpmath, r or c."""
         formulas = [f for f in self._formulas() if f.closed_form] or self._formulas()

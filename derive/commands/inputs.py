@@ -7,7 +7,8 @@ import sympy as sp
 from derive.commands.request import Request, Value
 from derive.errors import InputError
 from derive.models.counts import Count
-from derive.models.declarations import LIFE_MODELS, LifeModel
+from derive.models.declarations import LifeModel
+from derive.models.lives import LIFE_MODELS
 from derive.notation.construct import release
 from derive.notation.printing import plain
 from numeric import Number

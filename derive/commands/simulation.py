@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from platformdirs import user_cache_path
 
-from derive.commands.boundary import public
+from derive.commands.boundary import public_with_workers
 from derive.commands.inputs import shown
 from derive.commands.progress import cores, progress_bar
 from derive.commands.sections import Section, SectionedResult
@@ -42,7 +42,7 @@ class Simulation(SectionedResult):
         ]
 
 
-@public
+@public_with_workers
 def simulate(
     *,
     samples: int = 2000,

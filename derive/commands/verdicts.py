@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
-from derive.commands.boundary import public
+from derive.commands.boundary import public_with_workers
 from derive.commands.progress import cores, progress_bar
 from derive.commands.request import Request, Texts, texts
 from derive.errors import InputError
@@ -17,6 +17,7 @@ from derive.verification.sandbox import check_all
 from derive.verification.sources.display import Display
 from derive.verification.sources.files import displays_in
 from derive.written import Maths
+from numeric.balls import TURN
 
 _Path = str | os.PathLike[str]
 _LEAST_MEMORY = 512
@@ -95,7 +96,7 @@ class Verification(Result):
         )
 
 
-@public
+@public_with_workers
 def verify(
     files: _Path | Sequence[_Path] = (),
     *,
@@ -113,8 +114,9 @@ def verify(
     Each formula gets `timeout` seconds and `memory` megabytes in a process of its own. `jobs` run
     at once, by default one a core, or as many as an `executor` of any kind allows.
     """
-    request = Request(assume, None, digits, timeout)
-    request.check_names(also=set().union(*(c.expr.free_symbols for c in request.given)))
+    with TURN:
+        request = Request(assume, None, digits, timeout)
+        request.check_names(also=set().union(*(c.expr.free_symbols for c in request.given)))
     if timeout <= 0 or memory < _LEAST_MEMORY or (jobs is not None and jobs < 1):
         raise InputError(
             f"--timeout and --jobs must be positive, and --memory at least {_LEAST_MEMORY}"
@@ -125,7 +127,8 @@ def verify(
     if not documents:
         raise InputError("give a file to verify, or a formula with -e")
     displays = [display for found in documents for display in found]
-    items = [item for found in documents for item in claims_of(found, request.given, timeout)]
+    with TURN:
+        items = [item for found in documents for item in claims_of(found, request.given, timeout)]
     claims = [replace(item, digits=digits) for item in items if isinstance(item, Claim)]
     with progress_bar("Checking", len(claims), progress) as advance:
         outcomes = iter(check_all(claims, executor, jobs or cores(), memory, advance))

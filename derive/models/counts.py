@@ -11,8 +11,9 @@ from derive.calculus.definite import total
 from derive.calculus.transformation import change_variable
 from derive.calculus.work import Step
 from derive.errors import NoAnswer
-from derive.models.declarations import LIFE_MODELS, POISSON_COUNT
+from derive.models.declarations import POISSON_COUNT
 from derive.models.life import derive_life
+from derive.models.lives import LIFE_MODELS
 from derive.models.reduction import (
     POSITIVE_U,
     RATE,

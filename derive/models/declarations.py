@@ -29,16 +29,6 @@ class RegressionModel:
     prior: str = "1"
 
 
-LIFE_MODELS = {
-    "exponential": LifeModel("exponential", "lambda * exp(-lambda*t)", "lambda", "1/lambda"),
-    "weibull": LifeModel(
-        "Weibull",
-        "k * lambda * (lambda*t)^(k - 1) * exp(-(lambda*t)^k)",
-        rate="lambda",
-        shape="k",
-        prior="1/(k*lambda)",
-    ),
-}
 LOGISTIC = RegressionModel(
     "exp(beta_0 + beta_1*x)^y / (1 + exp(beta_0 + beta_1*x))^n", target="exp(beta_0 + beta_1*z)"
 )

@@ -102,4 +102,4 @@ def mixture(
         log_rate = top + np.log(np.exp(np.maximum(joined - top[:, None], -100)).sum(-1))
         return (constant + places * in_logs, error), (log_rate, np.max(errors, axis=0))
 
-    return GammaMixture(shape, parts, nuisance is not None, in_doubles)
+    return GammaMixture(Fraction(shape), parts, nuisance is not None, in_doubles)

@@ -8,8 +8,8 @@ from flint import arb
 from derive.calculus.compiled import ball_at
 from derive.calculus.moments import Moments
 from derive.models.counts import Count
-from derive.models.declarations import LIFE_MODELS
 from derive.models.life import T
+from derive.models.lives import LIFE_MODELS
 from derive.models.reduction import new_work
 from derive.notation.construct import substitute
 from derive.notation.names import symbol

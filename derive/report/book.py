@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
-from derive.report import html, latex, tex
+from derive.report import tex
 from derive.report.document import Cell, Paragraph, Table, is_words
+from derive.report.formats import html, latex
 from derive.written import Maths
 
 

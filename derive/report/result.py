@@ -10,8 +10,9 @@ from pathlib import Path
 from derive.errors import InputError
 from derive.report.document import Document, Panel
 from derive.report.files import write_atomically
-from derive.report.formats import FORMATS, format_of
+from derive.report.formats import format_of, writer
 from numeric import Number
+from numeric.balls import in_turn
 
 # Control codes in a user's text would act on a terminal, and half a character cannot be saved.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -45,17 +46,18 @@ class Result:
         """The notes, and a line for each number that has fewer digits than were asked for."""
         return (*self.notes, *dict.fromkeys(_shortfalls("the result", self.to_dict())))
 
+    @in_turn
     def render(self, format: str = "table", standalone: bool = False) -> str:
         """As table, json, csv, markdown, latex or html. A standalone one is a whole LaTeX document."""
-        if format not in FORMATS:
-            raise InputError(f"the format is one of {', '.join(FORMATS)}, not {format!r}")
+        module = writer(format)
         if standalone and format != "latex":
             raise InputError("--standalone makes a LaTeX document; add --format latex")
-        module = import_module(f"derive.report.{FORMATS[format].module}")
         if format == "csv" and (rows := self._rows()):
             text = module.render({"rows": rows})
         else:
-            text = module.render(self.to_dict() if FORMATS[format].is_data else self._document())
+            text = module.render(
+                self.to_dict() if getattr(module, "IS_DATA", False) else self._document()
+            )
         return _UNPRINTABLE.sub("?", module.standalone(text) if standalone else text)
 
     def save(
@@ -69,12 +71,14 @@ class Result:
         """Write a PNG, SVG or PDF picture."""
         write_atomically({Path(path): self._picture(Path(path))})
 
+    @in_turn
     def _picture(self, path: Path) -> bytes:
         return import_module("derive.report.plot").draw(self._panels(), path)
 
     def __repr__(self) -> str:
         return self.render().rstrip()
 
+    @in_turn
     def _repr_latex_(self) -> str:
         return import_module("derive.report.notebook").render(self._document())
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from derive.commands.boundary import public
+from derive.commands.boundary import public_with_workers
 from derive.commands.progress import progress_bar
 from derive.commands.sections import Section, SectionedResult
 from derive.errors import InputError
@@ -37,7 +37,7 @@ class Reproduction(SectionedResult):
         ]
 
 
-@public
+@public_with_workers
 def reproduce(
     paper: str | None = None,
     *,

@@ -9,9 +9,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from derive.errors import InputError
-from derive.report import book, csv_text, latex
+from derive.report import book
 from derive.report.document import Document, Paragraph, Table
 from derive.report.files import write_atomically
+from derive.report.formats import csv, latex
 from derive.reproduction.judging import Outcome
 from derive.reproduction.parts import Judged, cells_table, comparison, tally
 
@@ -57,7 +58,7 @@ def write(folder: Path, judged: Sequence[Judged]) -> list[str]:
         Table(j.paper.name, headers, [list(row.values()) for row in j.coverage()]) for j in judged
     ]
     parts += coverage
-    files["tables/coverage.csv"] = csv_text.render(
+    files["tables/coverage.csv"] = csv.render(
         {"rows": [{"paper": j.paper.name, **row} for j in judged for row in j.coverage()]}
     ).encode()
     files["tables/coverage.tex"] = "\n".join(
@@ -92,7 +93,7 @@ def _item(paper: str, outcome: Outcome, files: dict[str, bytes]) -> Iterator[boo
         files[f"tables/{stem}.tex"] = latex.render(
             Document(f"{paper}, {item.id}", [titled])
         ).encode()
-        files[f"tables/{stem}.csv"] = csv_text.render(
+        files[f"tables/{stem}.csv"] = csv.render(
             {"rows": list(map(asdict, outcome.cells))}
         ).encode()
     if item.picture:

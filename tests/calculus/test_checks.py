@@ -11,7 +11,7 @@ from tests.support import assert_digits
 
 def test_a_wrong_kernel_is_caught_by_the_spot_check(monkeypatch):
     wrong = Rule("Wrong", lambda problem, work: sp.pi + sp.Rational(1, 10**9))
-    monkeypatch.setattr(search, "KERNELS", [wrong])
+    monkeypatch.setattr(search, "_KERNELS", [wrong])
     found = derive.integrate("1/(1+x^2)", "x=-oo..oo", timeout=0, digits=20)
     assert not found.closed_form
     assert_digits(found.result.value, mp.pi, 20)
@@ -21,7 +21,7 @@ def test_a_wrong_claim_of_divergence_is_caught_too(monkeypatch):
     def alarm(problem, work):
         raise Diverges("no reason")
 
-    monkeypatch.setattr(search, "KERNELS", [Rule("Wrong", alarm)])
+    monkeypatch.setattr(search, "_KERNELS", [Rule("Wrong", alarm)])
     assert derive.integrate("exp(-x)", "x=0..oo", timeout=0).result.value == 1
 
 

@@ -11,8 +11,8 @@ import pytest
 from scipy import special, stats
 
 import derive
-from derive.report import csv_text, latex, markdown
 from derive.report.document import Document, Paragraph
+from derive.report.formats import latex, markdown, writer
 
 RESULTS = {
     "atwood": lambda: derive.table("atwood", digits=4),
@@ -80,7 +80,7 @@ def test_text_stays_text():
         document
     )
     assert r"\\input{x} \<script\>" in markdown.render(document)
-    assert csv_text.render({"rows": [{"a": "=1+1", "b": "-1/b"}]}) == "a,b\n'=1+1,'-1/b\n"
+    assert writer("csv").render({"rows": [{"a": "=1+1", "b": "-1/b"}]}) == "a,b\n'=1+1,'-1/b\n"
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):

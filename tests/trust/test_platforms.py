@@ -54,8 +54,6 @@ def test_names_outside_ascii_on_an_ascii_console(format, tmp_path):
         assert [row["unit"] for row in json.loads(out)["predictions"]] == ["Åbo", "東", "b"]
 
 
-@pytest.mark.parametrize(
-    "line", ["--help", "verify --help", "show weibull", "reproduce rychlik"]
-)
+@pytest.mark.parametrize("line", ["--help", "verify --help", "show weibull", "reproduce rychlik"])
 def test_commands_on_an_ascii_console(line):
     assert len(in_ascii(ROOT, "-m", "derive", *shlex.split(line))) > 100

@@ -4,13 +4,14 @@ from functools import partial
 
 import sympy as sp
 
-from derive.calculus.integration.kernels import KERNELS, LAST_RESORTS, Kernel
 from derive.calculus.integration.problem import Problem, take_apart
 from derive.calculus.integration.rational import partial_fractions
 from derive.calculus.integration.reductions import REDUCTIONS, by_cases
-from derive.calculus.work import Diverges, NoMatch, Work
+from derive.calculus.work import Diverges, NoMatch, Rule, Work
+from derive.discovery import declared_in
 from derive.notation.statements import Condition, Range
 
+_KERNELS = declared_in("derive.calculus.integration.kernels", Rule)
 _DEEPEST = 9
 _MOST_PROBLEMS = 150
 _PLACEHOLDER = sp.Dummy(real=True)
@@ -70,14 +71,13 @@ class _Search:
 
     def _first_rule(self, problem: Problem) -> sp.Expr | None:
         work = self._work
-        rules = [
-            partial(self._recognise, kernel, problem) for kernel in (*KERNELS, partial_fractions)
-        ]
+        first = [*(k for k in _KERNELS if not k.last_resort), partial_fractions]
+        rules = [partial(self._recognise, kernel, problem) for kernel in first]
         rules += [partial(reduction, problem, work, self.solve) for reduction in REDUCTIONS]
-        rules += [partial(self._recognise, kernel, problem) for kernel in LAST_RESORTS]
+        rules += [partial(self._recognise, k, problem) for k in _KERNELS if k.last_resort]
         return next((found for rule in rules if (found := work.attempt(rule)) is not None), None)
 
-    def _recognise(self, kernel: Kernel, problem: Problem) -> sp.Expr | None:
+    def _recognise(self, kernel: Rule[Problem], problem: Problem) -> sp.Expr | None:
         value = kernel.apply(problem, self._work)
         if value is not None:
             self._work.step(kernel.title, problem.integral, value)

@@ -8,14 +8,17 @@ import sympy as sp
 from derive.calculus.gammas import argument, as_gammas
 from derive.calculus.powers import factors_of, opened
 from derive.calculus.quotient import cancelled, coefficients, is_zero, multiplied_out
-from derive.calculus.summation.kernels import KERNELS
 from derive.calculus.summation.term import Series, falling_coefficients, series_of, split_polynomial
 from derive.calculus.switches import resolved, switches
-from derive.calculus.work import Diverges, NoMatch, Work
+from derive.calculus.work import Diverges, NoMatch, Rule, Work
+from derive.discovery import declared_in
 from derive.notation.construct import call, is_small_integer, power, release, substitute
 from derive.notation.inert import Sum
 from derive.notation.statements import Range
 
+_KERNELS = sorted(
+    declared_in("derive.calculus.summation.kernels", Rule), key=lambda kernel: kernel.last_resort
+)
 _MOST_TERMS = 40
 _SumRule = Callable[[sp.Expr, Range, Work], sp.Expr | None]
 
@@ -193,7 +196,7 @@ def _reduced(series: Series) -> Series:
 
 
 def _recognised(series: Series, work: Work) -> tuple[str, sp.Expr]:
-    for kernel in KERNELS:
+    for kernel in _KERNELS:
         if (value := work.attempt(partial(kernel.apply, series, work))) is not None:
             return kernel.title, value
     raise NoMatch

@@ -5,6 +5,9 @@ from collections.abc import Mapping
 
 from numeric import Number
 
+EXTENSIONS = (".json",)
+IS_DATA = True
+
 
 def render(data: Mapping[str, object]) -> str:
     return _text(data, "") + "\n"

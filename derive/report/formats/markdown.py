@@ -18,6 +18,8 @@ from derive.report.document import (
 )
 from derive.written import Maths
 
+EXTENSIONS = (".md", ".markdown")
+
 
 def render(document: Document) -> str:
     return "\n\n".join([f"## {_inline(document.title)}", *map(_block, document.blocks)]) + "\n"

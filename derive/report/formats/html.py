@@ -21,6 +21,7 @@ from derive.report.document import (
 from derive.report.tex import entry_sides, without_layout
 from derive.written import Maths
 
+EXTENSIONS = (".html", ".htm")
 _LONGEST_RENDERED = 5000
 _TAGS = set(
     "math mrow mi mn mo mtext mspace mfrac msqrt mroot msub msup msubsup munder mover munderover "

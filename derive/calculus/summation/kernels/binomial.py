@@ -1,15 +1,14 @@
-"""The series that are known by sight. Each rule states when it converges."""
+"""Series with one more upper parameter than lower ones, which need |z| ≤ 1 unless they end."""
 
 import sympy as sp
 
 from derive.calculus.gammas import argument, gamma
 from derive.calculus.quotient import cancelled, is_zero
+from derive.calculus.summation.kernels import TOO_SLOW
 from derive.calculus.summation.term import Series
-from derive.calculus.work import Diverges, NoMatch, Rule, Work, rule
+from derive.calculus.work import Diverges, NoMatch, Work, rule
 from derive.notation import special
-from derive.notation.construct import call, is_small_integer, power
-
-_TOO_SLOW = "the terms do not fall fast enough"
+from derive.notation.construct import is_small_integer, power
 
 
 def _terminates(s: Series, work: Work) -> sp.Expr | None:
@@ -27,14 +26,9 @@ def _inside_unit_circle(s: Series, work: Work) -> None:
     on_the_circle = is_zero(s.z - 1) or is_zero(s.z + 1)
     if on_the_circle and not work.facts.is_nonnegative(sp.Add(*s.upper) - sp.Add(*s.lower) - 1):
         raise NoMatch
-    work.converges_if(1 - s.z, _TOO_SLOW)
+    work.converges_if(1 - s.z, TOO_SLOW)
     if not work.assume(1 + s.z):
         raise Diverges("the terms alternate without tending to zero", 0)
-
-
-@rule("Exponential series")
-def exponential(s: Series, work: Work) -> sp.Expr | None:
-    return call(sp.exp, s.z) if s.order == (0, 0) else None
 
 
 @rule("Geometric series")
@@ -70,7 +64,7 @@ def gauss(s: Series, work: Work) -> sp.Expr | None:
     (c,), a = s.lower, _terminates(s, work)
     if a is None:
         a, b = s.upper
-        work.converges_if(c - a - b, _TOO_SLOW)
+        work.converges_if(c - a - b, TOO_SLOW)
         return gamma(c) * gamma(c - a - b) / (gamma(c - a) * gamma(c - b))
     b = sp.Add(*s.upper) - a
     return _rising(c - b, -a) / _rising(c, -a)
@@ -85,25 +79,11 @@ def _rising(x: sp.Expr, n: sp.Expr) -> sp.Expr:
     return gamma(x + n) / gamma(x)
 
 
-@rule("Tail of the exponential series")
-def exponential_tail(s: Series, work: Work) -> sp.Expr | None:
-    if s.order != (1, 1) or s.upper[0] != 1:
-        return None
-    m = s.lower[0] - 1
-    if is_small_integer(m, 1) and m <= 8:
-        work.require(s.z, "nonzero")
-        head = sp.Add(*(s.z**j / sp.factorial(j) for j in range(m)))
-        return sp.factorial(m) * (call(sp.exp, s.z) - head) / s.z**m
-    work.require(m)
-    work.require(s.z)
-    return m * call(sp.exp, s.z) * call(sp.lowergamma, m, s.z) * power(s.z, -m)
-
-
 @rule("Logarithmic series")
 def logarithmic(s: Series, work: Work) -> sp.Expr | None:
     if s.upper != (1, 1) or s.lower != (2,):
         return None
-    work.converges_if(1 - s.z, _TOO_SLOW)
+    work.converges_if(1 - s.z, TOO_SLOW)
     if not work.assume(1 + s.z, "nonnegative"):
         raise Diverges("the terms alternate without tending to zero", 0)
     work.require(s.z, "nonzero")
@@ -130,45 +110,3 @@ def binomial_tail(s: Series, work: Work) -> sp.Expr | None:
     work.require(s.z)
     _inside_unit_circle(s, work)
     return m * special.lowerbeta(m, a - m, s.z) * power(s.z, -m) * power(1 - s.z, m - a)
-
-
-@rule("Bessel series")
-def bessel(s: Series, work: Work) -> sp.Expr | None:
-    if s.order != (0, 1) or not (side := work.orient(s.z)):
-        return None
-    (b,), root = s.lower, sp.sqrt(side * s.z)
-    if b in (sp.S.Half, sp.Rational(3, 2)):
-        even, odd = (sp.cosh, sp.sinh) if side > 0 else (sp.cos, sp.sin)
-        return even(2 * root) if b < 1 else odd(2 * root) / (2 * root)
-    function = sp.besseli if side > 0 else sp.besselj
-    return gamma(b) * power(root, 1 - b) * function(b - 1, 2 * root)
-
-
-@rule("Kummer's series")
-def kummer(s: Series, work: Work) -> sp.Expr | None:
-    return special.hyp1f1(*s.upper, *s.lower, s.z) if s.order == (1, 1) else None
-
-
-@rule("Divergent series")
-def factorial_growth(s: Series, work: Work) -> sp.Expr | None:
-    growing = len(s.upper) > len(s.lower) + 1 and all(map(work.facts.is_positive, s.upper))
-    if growing:
-        raise Diverges(
-            "the terms grow like a factorial", 1 if work.facts.is_positive(s.z) else None
-        )
-    return None
-
-
-KERNELS: list[Rule[Series]] = [
-    exponential,
-    geometric,
-    binomial,
-    negative_binomial,
-    gauss,
-    exponential_tail,
-    logarithmic,
-    binomial_tail,
-    bessel,
-    kummer,
-    factorial_growth,
-]

@@ -22,6 +22,7 @@ from derive.report.document import (
 from derive.written import Maths
 from numeric import Number
 
+EXTENSIONS = (".txt",)
 _WIDEST_ON_ONE_LINE = 88
 _COLOURS = {"refuted": "bold red", "proved": "green", "confirmed": "green", "definition": "dim"}
 

@@ -7,6 +7,8 @@ from typing import Any
 
 from numeric import Number
 
+EXTENSIONS = (".csv",)
+IS_DATA = True
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 

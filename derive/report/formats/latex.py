@@ -19,6 +19,7 @@ from derive.report.document import (
 )
 from derive.written import Maths
 
+EXTENSIONS = (".tex",)
 # In widths of a digit, for the 345 pt line of a plain article.
 _LINE = 66
 _ROWS_ON_A_PAGE = 43
