@@ -20,3 +20,8 @@ def padded(table: Array, before: int, after: int) -> Array:
     wider = np.zeros((len(table), before + table.shape[1] + after))
     wider[:, before : before + table.shape[1]] = table
     return wider
+
+
+def finite(values: Array) -> Array:
+    """`nan_to_num`, which is slow on small arrays that do not need it."""
+    return values if np.isfinite(values).all() else np.nan_to_num(values)

@@ -1,11 +1,11 @@
 """Many small maximisations at once, in doubles, by Levenberg and Marquardt's damped Newton steps."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from numeric.arrays import Array
+from numeric.arrays import Array, finite
 
 _MOST_STEPS = 400
 _PATIENCE = 12
@@ -22,11 +22,11 @@ class Slope:
     lost: Array
 
     def take(self, chosen: Array) -> "Slope":
-        return Slope(*(getattr(self, f.name)[chosen] for f in fields(self)))
+        return Slope(*(part[chosen] for part in vars(self).values()))
 
     def put(self, places: Array, other: "Slope") -> None:
-        for f in fields(self):
-            getattr(self, f.name)[places] = getattr(other, f.name)
+        for part, new in zip(vars(self).values(), vars(other).values(), strict=True):
+            part[places] = new
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def climb(
             step, is_held, is_concave = _step(
                 here, damping[active], x[active, -1] if last_is_positive else None
             )
-            rise = np.einsum("bi,bi->b", step, here.gradient)
+            rise = np.vecdot(step, here.gradient)
             trial = slope(x[active] + step, active)
             gain = trial.value - here.value
             better = (gain > -tolerance / 10) & np.isfinite(trial.hessian).all(axis=(1, 2))
@@ -70,8 +70,9 @@ def climb(
             settled[active] = arrived
             idle[active] = np.where(better & (gain > 30 * tolerance), 0, idle[active] + 1)
             eased = np.where(gain < tolerance, 0.01, np.where(gain > 0.3 * rise, 0.2, 0.8))
-            damping[active] = np.clip(damping[active] * np.where(better, eased, 6), 1e-12, None)
-            damping[active[~better]] = np.maximum(damping[active[~better]], 1e-7)
+            damping[active] = np.maximum(
+                damping[active] * np.where(better, eased, 6), np.where(better, 1e-12, 1e-7)
+            )
             active = active[~(arrived | now.lost[active] | (idle[active] > _PATIENCE))]
     return Summit(
         x, np.nan_to_num(now.value, nan=-np.inf, neginf=-np.inf), settled & ~now.lost, now.lost
@@ -80,14 +81,14 @@ def climb(
 
 def _step(here: Slope, damping: Array, last: Array | None) -> tuple[Array, Array, Array]:
     """Where the surface curves upwards, the step goes as if it curved down as much."""
-    size = 1 / np.sqrt(np.einsum("bii->bi", here.metric).clip(1e-300))
+    size = 1 / np.sqrt(np.maximum(here.metric.diagonal(0, 1, 2), 1e-300))
     outer = size[:, :, None] * size[:, None, :]
-    spread, axes = np.linalg.eigh(np.nan_to_num(here.metric * outer))
-    white = size[:, :, None] * axes / np.sqrt(spread.clip(1e-15))[:, None, :]
-    curvature, axes = np.linalg.eigh(np.nan_to_num(-white.mT @ here.hessian @ white))
+    spread, axes = np.linalg.eigh(finite(here.metric * outer))
+    white = size[:, :, None] * axes / np.sqrt(np.maximum(spread, 1e-15))[:, None, :]
+    curvature, axes = np.linalg.eigh(finite(-white.mT @ here.hessian @ white))
     axes = white @ axes
     inverse = (axes / (abs(curvature) + damping[:, None])[:, None, :]) @ axes.mT
-    step = np.einsum("bij,bj->bi", inverse, here.gradient)
+    step = (inverse @ here.gradient[:, :, None])[:, :, 0]
     if last is None:
         return step, np.zeros(len(step), bool), curvature[:, 0] > 1e-11
     # The last coordinate falls at most tenfold, and the others make the best of that.

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, arb_poly
@@ -158,7 +159,7 @@ def _real_roots(c: Array, constants: Array, lower: float, upper: float) -> list[
     """Of the polynomial, with each of these constants added, inside the range."""
     if len(c) < 2:
         return []
-    companions = np.tile(np.eye(len(c) - 1, k=-1), (len(constants), 1, 1))
+    companions = np.eye(len(c) - 1, k=-1)[None].repeat(len(constants), 0)
     companions[:, 0] = -c[-2::-1] / c[-1]
     companions[:, 0, -1] -= constants / c[-1]
     z = np.linalg.eigvals(companions).ravel()
@@ -167,7 +168,7 @@ def _real_roots(c: Array, constants: Array, lower: float, upper: float) -> list[
 
 def _cuts(c: Array, lower: float, upper: float, digits: float) -> list[float]:
     """Ends of panels on which the exponent is monotone and changes little, where it matters."""
-    size, c = len(c), polynomial.polytrim(c)
+    size, c = len(c), c[: np.flatnonzero(c).max(initial=0) + 1]
     turns = _real_roots(c[1:] * np.arange(1, len(c)), np.zeros(1), lower, upper)
     places = np.array([*turns, *filter(math.isfinite, (lower, upper))])
     heights = polynomial.polyval(places, c)
@@ -209,6 +210,8 @@ def _rough(problem: _Problem) -> Array:
     while reach < _FARTHEST:
         low, high = max(lower, -reach), min(upper, reach)
         c = _newton(c, moments, low, high)
+        if (low, high) == (lower, upper):
+            return c
         exponent = Polynomial(c).trim()
         rising = [
             not math.isfinite(end) and exponent.coef[-1] * side ** exponent.degree() >= 0
@@ -229,37 +232,39 @@ def _rough(problem: _Problem) -> Array:
 
 
 def _newton(c: Array, moments: Array, lower: float, upper: float) -> Array:
-    nodes, weights = _RULE
-
-    cuts = np.empty(0)
+    nodes = weights = marks = np.empty(0)
 
     def dual(c: Array, has_moved: bool = True) -> tuple[float, Array, Array]:
-        nonlocal cuts
+        """Its value, the powers of each node, and the mass there."""
+        nonlocal nodes, weights, marks
         if has_moved:
             cuts = np.array(_cuts(c, lower, upper, 14))
-        half = np.diff(cuts)[:, None] / 2
-        x = (cuts[:-1, None] + half * (1 + nodes)).ravel()
-        exponent = polynomial.polyval(x, c)
-        if not len(x):
-            return math.inf, x, x
-        mass = (half * weights).ravel() * np.exp(exponent - exponent.max())
-        return exponent.max() + math.log(mass.sum()) - c @ moments, x, mass / mass.sum()
+            half = (cuts[1:] - cuts[:-1])[:, None] / 2
+            x, weights = (
+                (cuts[:-1, None] + half * (1 + _RULE[0])).ravel(),
+                (half * _RULE[1]).ravel(),
+            )
+            powers = np.vander(np.concatenate([x, cuts, (lower, upper)]), len(c), increasing=True)
+            nodes, marks = powers[: len(x)], powers[len(x) :]
+        if not len(nodes):
+            return math.inf, nodes, weights
+        top = (exponent := nodes @ c).max()
+        total = (mass := weights * np.exp(exponent - top)).sum()
+        return top + math.log(total) - c @ moments, nodes, mass / total
 
-    value, x, mass = dual(c)
+    value, powers, mass = dual(c)
     for _ in range(1000):
-        powers = np.vander(x, len(c), increasing=True)
         # The Hessian is RᵀR; forming it would square the condition number.
-        root = np.linalg.qr(powers * np.sqrt(mass)[:, None]).R
+        root: Any = np.linalg.qr(powers * np.sqrt(mass)[:, None], "r")
         half_step = np.linalg.solve(root.T, moments - mass @ powers)
         step, decrement = np.linalg.solve(root, half_step), half_step @ half_step
-        for share in 0.5 ** np.arange(50):
-            change = polynomial.polyval(np.r_[lower, upper, cuts], share * step)
-            trial = dual(c + share * step, share < 1 or abs(change).max() > 1)
+        for share in (0.5**halvings for halvings in range(50)):
+            trial = dual(c + share * step, share < 1 or abs(marks @ step).max() > 1)
             if trial[0] <= value - 1e-4 * share * decrement + 1e-13:
                 break
         else:
             break
-        c, (value, x, mass) = c + share * step, trial
+        c, (value, powers, mass) = c + share * step, trial
         if decrement < 1e-17 or share * decrement < 1e-19:
             break
     c[0] -= value + c @ moments

@@ -1,11 +1,9 @@
 """A formula's value, to confirmed digits."""
 
-from fractions import Fraction
-
 import sympy as sp
 
 from derive.calculus.compiled import Point, ball_at
-from derive.notation.construct import release
+from derive.notation.construct import as_fraction, release
 from numeric import Number
 from numeric.number import confirm
 
@@ -24,7 +22,7 @@ def operator_depth(expr: sp.Basic) -> int:
 def evaluate(expr: sp.Expr, digits: int, point: Point | None = None) -> Number:
     exact = release(expr)
     if exact.is_Rational:
-        return Number.from_fraction(Fraction(int(exact.p), int(exact.q)), digits)
+        return Number.from_fraction(as_fraction(exact), digits)
     extra = {0: _EXTRA_FOR_FORMULAS, 1: _EXTRA_FOR_ONE_INTEGRAL}.get(
         operator_depth(expr), _EXTRA_FOR_NESTED
     )

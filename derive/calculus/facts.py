@@ -16,7 +16,7 @@ from derive.calculus import linear
 from derive.calculus.compiled import ball_at
 from derive.calculus.quotient import as_quotient, factored, is_zero, multiplied_out
 from derive.notation import special
-from derive.notation.construct import release
+from derive.notation.construct import as_fraction, release
 from derive.notation.statements import Condition
 from numeric import NumericError
 from numeric.balls import midpoint, sign, working_bits
@@ -53,10 +53,6 @@ _BOUNDS |= {special.Phi: (0, 1)}
 
 def _times(a: Signs, b: Signs) -> Signs:
     return frozenset(s * t for s, t in product(a, b))
-
-
-def fraction(number: sp.Rational) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
 
 
 @lru_cache(maxsize=2000)
@@ -314,8 +310,8 @@ def _between(term: sp.Expr, low: Fraction, high: Fraction, strict: bool) -> list
 @lru_cache(maxsize=10_000)
 def _row(expr: sp.Expr, strict: bool) -> linear.Row:
     terms = multiplied_out(release(expr)).as_coefficients_dict()
-    linear_part = {term: fraction(c) for term, c in terms.items() if term != 1 and c != 0}
-    return linear.Row(linear_part, fraction(sp.S(terms.get(sp.S.One, 0))), strict)
+    linear_part = {term: as_fraction(c) for term, c in terms.items() if term != 1 and c != 0}
+    return linear.Row(linear_part, as_fraction(sp.S(terms.get(sp.S.One, 0))), strict)
 
 
 def _signs_of_number(expr: sp.Expr) -> Signs:

@@ -12,6 +12,7 @@ from flint import arb
 
 from derive.calculus.compiled import Unsupported, compiled
 from derive.calculus.likelihood import expanded_log
+from derive.notation.construct import as_fraction
 from numeric.arrays import Array
 from numeric.balls import ball, current_bits
 from numeric.condensed import Condensed
@@ -32,7 +33,7 @@ class Data:
     def exact_sum(self, expr: sp.Expr) -> Fraction:
         used = [x for x in self.columns if expr.has(x)]
         if not used:
-            return Fraction(expr.p, expr.q) * sum(self.counts)
+            return as_fraction(expr) * sum(self.counts)
         repeats = Counter[tuple[Fraction | int, ...]]()
         for count, *cells in zip(self.counts, *(self.columns[x] for x in used), strict=True):
             repeats[tuple(cells)] += count
@@ -40,7 +41,7 @@ class Data:
             n * expr.xreplace(dict(zip(used, map(sp.Rational, cells), strict=True)))
             for cells, n in repeats.items()
         )
-        return sum((Fraction(v.p, v.q) for v in values), Fraction(0))
+        return sum((as_fraction(v) for v in values), Fraction(0))
 
     def balls(self, expr: sp.Expr) -> list[arb]:
         used = tuple(x for x in self.columns if expr.has(x))

@@ -9,7 +9,7 @@ from derive.errors import InputError
 from derive.models.counts import Count
 from derive.models.declarations import LifeModel
 from derive.models.lives import LIFE_MODELS
-from derive.notation.construct import release
+from derive.notation.construct import as_fraction, release
 from derive.notation.printing import plain
 from numeric import Number
 
@@ -19,7 +19,7 @@ _MOST_EVENTS = 10**6
 def fraction(number: sp.Expr, option: str) -> Fraction:
     if not (number := release(number)).is_Rational:
         raise InputError(f"{option} needs a decimal or a fraction, not {plain(number)}")
-    return Fraction(int(number.p), int(number.q))
+    return as_fraction(number)
 
 
 def one_number(request: Request, given: Value, option: str) -> Fraction:

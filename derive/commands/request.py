@@ -19,7 +19,7 @@ from derive.calculus.tidy import tidy
 from derive.calculus.work import Budget, Derived, Work, minimal
 from derive.commands.formula import Formula
 from derive.errors import InputError, NoAnswer
-from derive.notation.construct import substitute
+from derive.notation.construct import as_fraction, substitute
 from derive.notation.inert import Limit
 from derive.notation.names import GREEK
 from derive.notation.printing import equation, maths, plain
@@ -109,7 +109,7 @@ class Request:
                 raise InputError(
                     f"{option} lies strictly between 0 and 1, as 0.9 does; {plain(number)} does not"
                 )
-        return [Fraction(int(number.p), int(number.q)) for number in found]
+        return [as_fraction(number) for number in found]
 
     def ranges(self, over: Texts | None) -> list[Range]:
         """Innermost first: a limit may depend only on the variables that come after it."""
@@ -281,6 +281,6 @@ def label(value: sp.Expr, digits: int) -> Number:
 def as_typed(value: sp.Expr) -> Maths:
     """0.3 rather than 3/10, but 1/12 rather than 0.0833."""
     decimal = label(value, 1)
-    if not (value.is_Rational and Fraction(decimal) == Fraction(int(value.p), int(value.q))):
+    if not (value.is_Rational and Fraction(decimal) == as_fraction(value)):
         return maths(value)
     return Maths(str(decimal), str(decimal), tex.number(decimal), tex.number(decimal))

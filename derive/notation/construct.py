@@ -6,6 +6,7 @@ SymPy then treats it as it treats pi: exact, of known sign, and not to be comput
 
 import math
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -165,3 +166,7 @@ def settle(expr: sp.Expr) -> sp.Expr:
 
 def is_small_integer(expr: sp.Expr, lowest: float = -math.inf) -> bool:
     return bool(expr.is_Integer and lowest <= expr.p and abs(expr.p) <= _LARGE)
+
+
+def as_fraction(number: sp.Rational) -> Fraction:
+    return Fraction(int(number.p), int(number.q))

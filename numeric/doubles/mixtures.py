@@ -124,6 +124,13 @@ class GammaGrid:
         raise NotConverged("doubles cannot find a quantile")
 
 
+def _softplus(eta: Array) -> Array:
+    """log(1 + exp(eta)). Underflow is slow, and above 40 it equals eta to the last bit."""
+    terms = eta.clip(-200, 40)
+    np.log1p(np.exp(terms, out=terms), out=terms)
+    return np.maximum(terms, eta, out=terms)
+
+
 def logistic_hump(
     successes: int,
     constant: Callable[[Array], Inexact],
@@ -138,12 +145,14 @@ def logistic_hump(
     def joint(v: Array, s: Array) -> Inexact:
         (c, error), (x, n) = constant(s), rows(float(abs(s).max()))
         total, size, block = 0 * s, 0 * s, max(1, _MOST_CELLS // s.size)
+        is_signed = n.min(initial=0) < 0
         for i in range(0, len(x), block):
-            tilt = np.multiply.outer(s, x[i : i + block])
-            eta = v[:, None, None] + tilt
-            terms = np.maximum(eta, 0) + np.log1p(np.exp(-np.minimum(abs(eta), 200)))
-            total += terms @ n[i : i + block]
-            size += terms @ abs(n[i : i + block])
+            eta = np.multiply.outer(x[i : i + block], s)
+            eta += v[:, None]
+            terms = _softplus(eta)
+            part = np.einsum("i,ijk->jk", n[i : i + block], terms)
+            total += part
+            size += np.einsum("i,ijk->jk", abs(n[i : i + block]), terms) if is_signed else part
         lead, size = successes * v[:, None], size * (3 + 2 * abs(s) * abs(x).max())
         return lead + c - total, error + EPSILON * (size + 2 * abs(lead))
 

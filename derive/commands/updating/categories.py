@@ -5,7 +5,6 @@ from fractions import Fraction
 
 import sympy as sp
 
-from derive.calculus.facts import fraction as rational
 from derive.commands.curves import window
 from derive.commands.inputs import fraction
 from derive.commands.request import Request
@@ -24,7 +23,7 @@ from derive.models.updating.multinomial import (
     jeffreys_parameter,
     shares,
 )
-from derive.notation.construct import substitute
+from derive.notation.construct import as_fraction, substitute
 from derive.report.document import Panel, Paragraph
 from numeric import Beta, Number
 
@@ -153,7 +152,7 @@ def _estimate(request: Request, text: str, alpha: list[Fraction]) -> dict[str, o
             "the matrix of the quadratic loss must be symmetric and non-negative definite"
         )
     spread = covariance(alpha)
-    risk = sum((rational(d) * spread[i][j] for (i, j), d in matrix.todok().items()), Fraction(0))
+    risk = sum((as_fraction(d) * spread[i][j] for (i, j), d in matrix.todok().items()), Fraction(0))
     means = [Number.from_fraction(a / sum(alpha), request.digits) for a in alpha]
     return {
         "loss": text,

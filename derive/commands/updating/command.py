@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from derive.calculus.facts import fraction as rational
 from derive.calculus.information import Family
 from derive.commands.boundary import public
 from derive.commands.inputs import fraction, one_number, positive, shown, whole
@@ -22,7 +21,7 @@ from derive.data.tallies import Tally, check_count, read_categories, read_counts
 from derive.errors import InputError
 from derive.models.updating.classical import normal_approximation
 from derive.models.updating.sampling import Sampling, built_in, declared
-from derive.notation.construct import substitute
+from derive.notation.construct import as_fraction, substitute
 from derive.notation.printing import plain
 from derive.notation.statements import Range
 from derive.report.document import Block, Paragraph
@@ -112,7 +111,7 @@ def update(
         sampling = _declared(request, str(density), over, param, discrete)
         x, *ends = sampling.family.data.limits
         low, high = (
-            rational(e) if e.is_Rational else float(e) if e.is_number else far
+            as_fraction(e) if e.is_Rational else float(e) if e.is_number else far
             for e, far in zip(ends, (-1e999, 1e999), strict=True)
         )
         data, span = read_observations(file, x.name, discrete, (low, high), layout), sampling.span

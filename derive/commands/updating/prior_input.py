@@ -8,7 +8,6 @@ from fractions import Fraction
 import sympy as sp
 
 from derive.calculus.constrained import ConstrainedPrior
-from derive.calculus.facts import fraction as rational
 from derive.calculus.matching import Match, family_name, standard_position
 from derive.calculus.moments import require_density
 from derive.commands.inputs import fraction
@@ -19,7 +18,7 @@ from derive.models.updating.kernel import Kernel
 from derive.models.updating.posterior import Segment
 from derive.models.updating.recognition import FAMILIES, X
 from derive.models.updating.sampling import Sampling
-from derive.notation.construct import substitute
+from derive.notation.construct import as_fraction, substitute
 from derive.notation.printing import plain
 from derive.notation.statements import Range
 from numeric.balls import Real, current_digits
@@ -172,6 +171,6 @@ def binned(bins: tuple[Bin, ...], span: Range, rule: str | None) -> Belief:
                 f"the bin {plain(low)}..{plain(high)} lies outside the parameter's range, "
                 f"{plain(span.lower)}..{plain(span.upper)}"
             )
-        height = each.probability / (rational(high - low) if rule == "bayes" else 1)
+        height = each.probability / (as_fraction(high - low) if rule == "bayes" else 1)
         segments.append(Segment(Kernel(), Range(span.variable, low, high), height))
     return Belief(f"{len(bins)} bins", tuple(segments), bins, rule)

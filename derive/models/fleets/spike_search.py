@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from derive.models.fleets.samples import Grid, Samples
-from numeric.arrays import Array, padded
+from numeric.arrays import Array, finite, padded
 from numeric.ascent import Slope, climb
 
 _LEAST_WEIGHT, _LEAST_GAP = -25, 1e-3
@@ -45,7 +45,7 @@ def _slope(
     # Each likelihood's first and second derivatives by the log rate, over the likelihood itself.
     first, second = k - expected, (k - expected) ** 2 - expected
     if data.is_open.any():
-        edge = np.nan_to_num(k * np.exp(xlogy(k, expected) - expected - gammaln(k + 1) - chances))
+        edge = finite(k * np.exp(xlogy(k, expected) - expected - gammaln(k + 1) - chances))
         is_open = data.is_open[:, :, None]
         first, second = (
             np.where(is_open, edge, first),
@@ -65,13 +65,13 @@ def _slope(
     hessian -= prior
     prior[:, a, a] = (units * share * (expected + 1)).sum(1) + 1e-12
     sums[:, b] -= total * weights
-    kept = np.r_[at_zero:count, count + 1 : 2 * count]
+    kept = np.array([*range(at_zero, count), *range(count + 1, 2 * count)])
     gaps = np.diff(np.sort(x[:, :free], axis=1), axis=1).min(1, initial=1)
     vanishing = (rates[:, at_zero:].min(1) * data.exposure.max(1) * total[:, 0] < 1e-6) | (
         log_weights.min(1) < _LEAST_WEIGHT
     )
     escaping = (expected.min(1).max(1) > 40 + 3 * data.events.max(1)) & data.is_open.any(1)
-    pick = np.ix_(range(len(x)), kept, kept)
+    pick = slice(None), kept[:, None], kept
     value = (data.units * marginal).sum(1)
     return Slope(
         value, sums[:, kept], hessian[pick], prior[pick], vanishing | escaping | (gaps < _LEAST_GAP)

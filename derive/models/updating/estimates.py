@@ -9,13 +9,13 @@ import sympy as sp
 from flint import arb
 
 from derive.calculus.compiled import ball_at
-from derive.calculus.facts import Facts, fraction
+from derive.calculus.facts import Facts
 from derive.calculus.inverse import zeros
 from derive.calculus.switches import resolved, switches
 from derive.calculus.tidy import tidy
 from derive.errors import NoAnswer
 from derive.models.updating.posterior import Posterior, coordinates
-from derive.notation.construct import release, settle
+from derive.notation.construct import as_fraction, release, settle
 from derive.notation.printing import plain
 from derive.notation.statements import Condition
 from numeric import NoRoot, NumericError
@@ -86,7 +86,7 @@ class _Problem:
         if not all(cost.is_Rational and cost > 0 for cost in (under, over)):
             return None
         p = under / (under + over)
-        place = quantile_of(self.posterior.distribution, fraction(p))
+        place = quantile_of(self.posterior.distribution, as_fraction(p))
         return self._found(lambda _: place(), probability=p)
 
     def by_expectations(self) -> Optimum | None:

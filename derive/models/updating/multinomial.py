@@ -6,8 +6,8 @@ from functools import cache
 
 import sympy as sp
 
-from derive.calculus.facts import fraction
 from derive.errors import InputError
+from derive.notation.construct import as_fraction
 from derive.notation.names import symbol
 from derive.notation.printing import plain
 
@@ -30,7 +30,7 @@ def dirichlet_parameters(kernel: sp.Expr, count: int) -> list[Fraction]:
                 f"a multinomial's prior must be a product of powers of p_1 to p_{count}, "
                 f"and {plain(factor)} is not"
             )
-        found[bases[base]] += fraction(exponent)
+        found[bases[base]] += as_fraction(exponent)
     return found
 
 
@@ -43,7 +43,7 @@ def jeffreys_parameter() -> Fraction:
         2, 2, lambda i, j: sum(c.diff(p[i]) * c.diff(p[j]) / c for c in chances)
     )
     determinant = sp.factor(information.det().subs(free[0], 1 - free[1] - last))
-    return 1 + fraction(determinant.as_powers_dict()[last]) / 2
+    return 1 + as_fraction(determinant.as_powers_dict()[last]) / 2
 
 
 def covariance(alpha: Sequence[Fraction]) -> list[list[Fraction]]:

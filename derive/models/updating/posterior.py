@@ -12,7 +12,6 @@ from flint import arb
 from derive.calculus.ball_functions import integer_power
 from derive.calculus.compiled import Point, ball_at, compiled
 from derive.calculus.definite import is_closed, total
-from derive.calculus.facts import fraction
 from derive.calculus.inverse import zeros
 from derive.calculus.numerical import Edge, Scope
 from derive.calculus.switches import switches
@@ -22,7 +21,7 @@ from derive.errors import NoAnswer
 from derive.models.reduction import new_work
 from derive.models.updating.kernel import Kernel, Likelihood
 from derive.models.updating.recognition import Recognised, X, recognise
-from derive.notation.construct import substitute
+from derive.notation.construct import as_fraction, substitute
 from derive.notation.printing import plain
 from derive.notation.statements import Range
 from numeric import Distribution
@@ -97,7 +96,7 @@ class Posterior:
         return f"its mass is infinite towards {place}"
 
     def real(self, value: sp.Expr) -> Real:
-        return fraction(value) if value.is_Rational else partial(ball_at, value, self.constants)
+        return as_fraction(value) if value.is_Rational else partial(ball_at, value, self.constants)
 
     def _scope(self, point: Point) -> Scope:
         with working_bits(bits_for(self._digits + _SPARE_DIGITS)):

@@ -1,0 +1,56 @@
+"""Doubles and condensed rows are shortcuts: their balls must hold the plain answer."""
+
+import mpmath as mp
+import numpy as np
+import pytest
+from flint import arb
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import special
+
+from numeric.balls import working_bits
+from numeric.condensed import Condensed
+from numeric.doubles.hump import Effort, hump_of
+from numeric.doubles.log_gamma import LogGamma
+
+
+@pytest.mark.parametrize("slope", [-9, -0.01, 0.7, 4])
+@pytest.mark.parametrize("term", [arb.exp, lambda eta: eta.exp().log1p()])
+def test_condensed_rows_give_the_sum_over_all_rows(slope, term):
+    chance = np.random.default_rng(1)
+    with working_bits(80):
+        places = list(map(arb, chance.standard_t(9, 6000)))
+        weights = list(map(arb, chance.integers(1, 9, 6000).tolist()))
+        few = Condensed(places, weights).points(abs(slope))
+        short, whole = (
+            sum(w * term(slope * x - 1) for x, w in zip(*points, strict=True))
+            for points in (few, (places, weights))
+        )
+        assert len(few[0]) < 2500
+        assert short.overlaps(whole)
+        assert short.rel_accuracy_bits() > 60
+
+
+@given(st.floats(1.5, 1e4), st.sampled_from([48, 96, 256]), st.floats(0.01, 0.99))
+def test_a_hump_holds_the_gamma_distribution_however_coarse_its_grid(shape, size, share):
+    def heights(v):
+        return shape * (v - np.expm1(v)), 2.0**-50 * shape * (abs(v) + abs(np.expm1(v)))
+
+    hump = hump_of(heights, lambda v: heights(v)[0], (-3, 3), Effort(size, 40))
+    mean, _ = hump.moments(np.exp(hump.grid))
+    assert mean.contains(1)
+    if size == 256:
+        assert mean.rad() < 1e-9
+        (place,) = hump.places([share])
+        below, above = (
+            mp.gammainc(shape, 0, shape * mp.exp(float(end)), True)
+            for end in (place.lower(), place.upper())
+        )
+        assert below <= share <= above
+
+
+@given(st.floats(0.5, 1e5), st.floats(-4, 4))
+def test_the_log_gamma_table_agrees_with_scipy(shape, z):
+    w = np.array([z / shape**0.5])
+    truth = special.gammainc(shape, shape * np.exp(w))
+    assert LogGamma(shape).cdf(w) == pytest.approx(truth, abs=1e-12)
