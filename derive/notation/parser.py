@@ -7,7 +7,7 @@ is why this is not a grammar file. Large operators and environments are in `oper
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from derive.notation import operators
+from derive.notation import environments, operators, scripts
 from derive.notation.cursor import Cursor
 from derive.notation.functions import INVERSES, LETTER_FUNCTIONS
 from derive.notation.names import ACCENTS, canonical
@@ -260,7 +260,7 @@ class Parser(Cursor):
         if token.kind == "function":
             return self._function(self.advance())
         if token.kind == "begin":
-            return operators.environment(self)
+            return environments.environment(self)
         if special := operators.special_form(self):
             return special
         if token.kind == "name" or token.text.lstrip("\\") in ACCENTS:
@@ -344,13 +344,13 @@ class Parser(Cursor):
     def _decorated(self, name: Node) -> Node:
         text, args = name.text, name.args
         while True:
-            operators.put_subscript_first(self)
+            scripts.put_subscript_first(self)
             if self.accept("'", r"\prime"):
                 text += "_prime"
-            elif mark := operators.raised_mark(self):
+            elif mark := scripts.raised_mark(self):
                 text += "_" + mark
             elif self.accept("_"):
-                label, subscript = operators.subscript(self)
+                label, subscript = scripts.subscript(self)
                 text, args = f"{text}_{label}", args + subscript
             else:
                 return Node("name", name.position, canonical(text), args)
@@ -360,7 +360,7 @@ class Parser(Cursor):
         readings = "Γn as Γ(n)", "Γn as a product"
         if touches and name.text == "Gamma" and self.doubts.choose(name.position, True, *readings):
             return Node("apply", name.position, "()", (name, self.name()))
-        if name.text in LETTER_FUNCTIONS and (raised := operators.raised_function(self, name)):
+        if name.text in LETTER_FUNCTIONS and (raised := scripts.raised_function(self, name)):
             return raised
         if not self.sees(*_CLOSERS) or (self.token.gap and name.text not in ("E", "Var")):
             return name
@@ -380,7 +380,7 @@ class Parser(Cursor):
                     )
                 raise self.error(f"{token.text} takes no subscript", token)
             args.append(base)
-        if raised and operators.is_minus_one(raised) and token.text in INVERSES:
+        if raised and scripts.is_minus_one(raised) and token.text in INVERSES:
             return Node("inverse", token.position, token.text, tuple(args))
         if self.latex and bracketed and token.text in ("log", "ln") and self.sees("^"):
             readings = "log(a)^b as (log a)^b", "log(a)^b as log(a^b)"
