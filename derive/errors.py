@@ -1,6 +1,10 @@
 """What a user can be told has gone wrong. The command line turns each into exit status 2."""
 
+import re
+
 _LONGEST = 1200
+# Control codes in a user's text would act on a terminal, and half a character cannot be saved.
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class DeriveError(Exception):
@@ -8,7 +12,7 @@ class DeriveError(Exception):
 
     def __str__(self) -> str:
         """A message that quotes a great deal of input keeps its start and its end."""
-        text = super().__str__()
+        text = UNPRINTABLE.sub("?", super().__str__())
         return (
             text
             if len(text) <= _LONGEST

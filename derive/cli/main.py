@@ -12,7 +12,7 @@ from typing import Any
 import derive
 from derive.cli.arguments import build_parser, spelled_out
 from derive.cli.commands import COMMANDS
-from derive.errors import DeriveError, InputError
+from derive.errors import UNPRINTABLE, DeriveError, InputError
 from derive.report.files import require_writable, write_atomically
 from derive.report.formats import format_of, picture_format
 
@@ -74,7 +74,7 @@ class _Output:
             _close_output()
             raise InputError(f"cannot write to standard output: {error.strerror}") from None
         for warning in result.warnings:
-            print(f"derive: note: {warning}", file=sys.stderr)
+            print(f"derive: note: {UNPRINTABLE.sub('?', warning)}", file=sys.stderr)
         for path in files:
             print(f"derive: wrote {path}", file=sys.stderr)
 

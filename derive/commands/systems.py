@@ -22,6 +22,7 @@ from derive.commands.updating.prior_input import Belief, constrained, read_prior
 from derive.data.modes import Record, read_modes
 from derive.data.records import Layout
 from derive.data.sheet import Source
+from derive.data.tallies import LIKE_A_TOTAL, is_like_a_total
 from derive.errors import InputError, NoAnswer
 from derive.models.poolability import poolability
 from derive.models.systems.diagram import Level, diagram
@@ -144,6 +145,8 @@ def system(
     notes += [f"--top does not use {', '.join(unused[:8])}{', ...' * (len(unused) > 8)}"] * bool(
         unused
     )
+    if all(is_like_a_total([(r.events, r.trials) for r in own]) for own in data.values()):
+        notes.append(LIKE_A_TOTAL)
     if prior == "cni" and not by:
         notes.append(
             "the pooled data set the constrained priors' means, so those priors "

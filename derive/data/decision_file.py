@@ -39,7 +39,7 @@ def read_decision(source: str | os.PathLike[str] | Mapping[str, Any]) -> Decisio
         else (os.fspath(source), Path(source).parent)
     )
     found = _table(source if isinstance(source, Mapping) else _loaded(name), name, _KEYS)
-    if found.get("format", FORMAT) != FORMAT:
+    if str(found.get("format", FORMAT)) != str(FORMAT):
         raise InputError(
             f"{name} has format {found['format']}, and this version reads format {FORMAT}"
         )

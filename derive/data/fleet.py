@@ -8,7 +8,15 @@ from typing import NamedTuple
 from derive.data.cells import numbers
 from derive.data.records import Layout
 from derive.data.sheet import Sheet, Source, distinct, label, read_sheet
-from derive.data.tallies import EVENT_NAMES, EXPOSURE_NAMES, TRIAL_NAMES, check_count, is_total
+from derive.data.tallies import (
+    EVENT_NAMES,
+    EXPOSURE_NAMES,
+    LIKE_A_TOTAL,
+    TRIAL_NAMES,
+    check_count,
+    is_like_a_total,
+    is_total,
+)
 from derive.errors import InputError
 
 _EVENT_NAMES = [*EVENT_NAMES, "numberofclaims", "numberofevents", "numberoffailures"]
@@ -103,7 +111,8 @@ def read_fleet(source: Source, trials: bool, layout: Layout) -> Fleet:
     source_columns = ", ".join(
         sheet.header[column] for column in used
     ) + "; each with exposure 1" * (size is None)
-    return replace(fleet, description=f"{read} (from {source_columns})")
+    doubt = f"; {LIKE_A_TOTAL}" * is_like_a_total([groups[index][:2] for _, index in members])
+    return replace(fleet, description=f"{read} (from {source_columns}){doubt}")
 
 
 def _first(sheet: Sheet, names: list[str]) -> int | None:

@@ -191,7 +191,7 @@ def _headed(name: str, rows: list[Row], keys: set[str], delimiter: str) -> Sheet
         rows = [row for row in rows if "".join(row[1]).strip()]  # type: ignore[arg-type]
     else:
         rows = [row for row in rows if not all(map(is_blank, row[1]))]
-    rows = [row for row in rows if str(row[1][0])[:2] != "# "] or rows
+    rows = [row for row in rows if not str(row[1][0]).startswith(("# ", "```"))] or rows
     top = rows[:_HEADER_WITHIN]
     if not top:
         return Sheet(name, [], [])

@@ -15,6 +15,9 @@ from derive.errors import InputError
 EVENT_NAMES = "events failures failed k count claims defects".split()
 TRIAL_NAMES = "trials demands n tests".split()
 EXPOSURE_NAMES = ["exposure", *TIME_NAMES]
+LIKE_A_TOTAL = (
+    "the last row is counted, but equals the sum of the others; if it is a total, call it Total"
+)
 _OPEN_END = re.compile(r"\+?(inf|infinity|oo|∞)|", re.IGNORECASE)
 
 
@@ -37,6 +40,12 @@ class Tally:
 
 def is_total(cell: object) -> bool:
     return isinstance(cell, str) and key(cell) in ("total", "totals", "sum", "grandtotal")
+
+
+def is_like_a_total(rows: Sequence[tuple[Fraction | int, Fraction | int]]) -> bool:
+    """Whether the last row's events and size are the sums of those above. It may be chance."""
+    sums = (sum(column) == 2 * column[-1] for column in zip(*rows, strict=True))
+    return len(rows) > 2 and rows[-1][1] > 0 and all(sums)
 
 
 def check_count(events: Fraction | int, size: Fraction | int, trials: bool, place: str) -> None:
@@ -93,7 +102,7 @@ def read_counts(source: Source, model: str, layout: Layout) -> Tally:
         f", each row with {sizes[0]} 1" if size is None else f", '{sheet.header[size]}'"
     )
     read = f"{len(pairs)} rows, {sum(k for k, _ in pairs)} events ({used})"
-    return Tally([(pair, 1) for pair in pairs], read)
+    return Tally([(pair, 1) for pair in pairs], read + f"; {LIKE_A_TOTAL}" * is_like_a_total(pairs))
 
 
 def read_observations(

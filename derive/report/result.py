@@ -1,21 +1,17 @@
 """What every command returns."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
 
-from derive.errors import InputError
+from derive.errors import UNPRINTABLE, InputError
 from derive.report.document import Document, Panel
 from derive.report.files import write_atomically
 from derive.report.formats import format_of, writer
 from numeric import Number
 from numeric.balls import in_turn
-
-# Control codes in a user's text would act on a terminal, and half a character cannot be saved.
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +54,7 @@ class Result:
             text = module.render(
                 self.to_dict() if getattr(module, "IS_DATA", False) else self._document()
             )
-        return _UNPRINTABLE.sub("?", module.standalone(text) if standalone else text)
+        return UNPRINTABLE.sub("?", module.standalone(text) if standalone else text)
 
     def save(
         self, path: str | PathLike[str], format: str | None = None, standalone: bool = False

@@ -4,6 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+import derive
 from derive import InputError
 from derive.data.records import Layout, read_events, read_life
 
@@ -86,3 +87,21 @@ def test_options_settle_the_doubt(tmp_path):
 
 def test_counts_for_each_unit():
     assert read_events({"events": [5, 0], "exposure": [1.5, 2]}, Layout())[:2] == (5, 3.5)
+
+
+@pytest.mark.parametrize(("last", "is_doubted"), [("3,30", True), ("3,31", False)])
+def test_a_total_under_another_name_is_pointed_out(tmp_path, last, is_doubted):
+    rows, modes = tmp_path / "rows.csv", tmp_path / "modes.csv"
+    rows.write_text(f"```csv\nunit,events,trials\na,1,10\nb,2,20\nGesamt,{last}\n```\n")
+    modes.write_text(f"year,A\n1,1/10\n2,2/20\nGesamt,{last.replace(',', '/')}\n")
+    for result in (
+        derive.update(rows, model="binomial", prior="jeffreys"),
+        derive.counts(rows, "beta"),
+        derive.system(modes, "A"),
+    ):
+        assert ("call it Total" in result.render("json") + str(result.warnings)) == is_doubted
+
+
+def test_a_message_does_not_pass_on_control_codes():
+    with pytest.raises(derive.InputError, match=r"'\?\[2Jx' is not a number"):
+        derive.life({"time": ["\x1b[2Jx"]}, model="exponential", time=1)

@@ -21,12 +21,13 @@ from derive.written import Maths
 
 EXTENSIONS = (".tex",)
 # In widths of a digit, for the 345 pt line of a plain article.
-_LINE = 66
+_LINE, _LINE_IN_SMALL_TYPE = 66, 82
 _ROWS_ON_A_PAGE = 43
 _ROWS_AT_FULL_SIZE = 38
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,booktabs}
 \usepackage[margin=1in]{geometry}
+\makeatletter\setlength{\@fptop}{0pt}\setlength{\@fpsep}{2em}\makeatother
 \begin{document}
 """
 
@@ -144,9 +145,12 @@ def _tables(table: Table) -> Iterator[str]:
     for column in columns[1:]:
         if columns[0].width + column.width > _LINE:
             column.wrap()
-    groups = [[columns[0]]]
+    is_tight = _LINE < sum(c.width for c in columns) <= _LINE_IN_SMALL_TYPE and all(
+        c.lines == 1 for c in columns
+    )
+    line, groups = _LINE_IN_SMALL_TYPE if is_tight else _LINE, [[columns[0]]]
     for column in columns[1:]:
-        if len(groups[-1]) > 1 and sum(c.width for c in (*groups[-1], column)) > _LINE:
+        if len(groups[-1]) > 1 and sum(c.width for c in (*groups[-1], column)) > line:
             groups.append([columns[0]])
         groups[-1].append(column)
     height = _ROWS_ON_A_PAGE // max(column.lines for column in columns) or 1
@@ -161,6 +165,7 @@ def _tables(table: Table) -> Iterator[str]:
         lines += [r"\addtocounter{table}{-1}"] if number else []
         lines += [r"\begin{table}[!htbp]", r"\centering"]
         lines += [r"\small"] * (len(group[0].cells[rows]) > _ROWS_AT_FULL_SIZE)
+        lines += [r"\footnotesize\setlength{\tabcolsep}{3pt}"] * is_tight
         lines += [
             rf"\caption{{{'Continued.' if number else tex.escaped(table.caption)}}}",
             r"\smallskip",
