@@ -14,9 +14,13 @@ from typing import NamedTuple
 import mpmath as mp
 
 import derive
-from tests.trust import data_cases, formula_cases
+from tests.trust import fleet_cases, formula_cases, life_cases, risk_cases
 
-CASES = {case.__name__: case for module in (formula_cases, data_cases) for case in module.CASES}
+CASES = {
+    case.__name__: case
+    for module in (formula_cases, risk_cases, fleet_cases, life_cases)
+    for case in module.CASES
+}
 
 
 class Outcome(NamedTuple):

@@ -1,8 +1,5 @@
-"""Cases for the commands that take data. Each yields printed numbers with their truths."""
+"""Cases for `life`, `compare`, `events` and `regress`. Each yields printed numbers with their truths."""
 
-import itertools
-import math
-from fractions import Fraction
 
 import mpmath as mp
 
@@ -11,119 +8,12 @@ from tests import oracles
 from tests.oracles import rising_root
 from tests.support import mpf
 from tests.trust.draws import (
-    beta_quantile,
     decimal,
     gamma_quantile,
     level,
     mild_or_extreme,
     summary_pairs,
 )
-
-
-def beta_moments(a, b):
-    with mp.extradps(60):
-        return oracles.shape_of([mp.rf(a, j) / mp.rf(a + b, j) for j in (1, 2, 3, 4)])
-
-
-def binomial_updates(chance, digits):
-    trials = int(10 ** chance.uniform(0, chance.choice([2, 9])))
-    events = chance.choice(
-        [0, trials, chance.randint(0, trials), min(trials, chance.randint(0, 9))]
-    )
-    prior, share = [mild_or_extreme(chance, -2, 3) for _ in range(2)], level(chance)
-    found = derive.update(
-        model="binomial",
-        prior="beta:{},{}".format(*prior),
-        events=events,
-        trials=trials,
-        level=share,
-        digits=digits,
-    ).to_dict()
-    a, b = mpf(prior[0]) + events, mpf(prior[1]) + trials - events
-    yield from summary_pairs(found["summary"], beta_moments(a, b), beta_quantile(a, b), share)
-
-
-def poisson_updates(chance, digits):
-    events = int(10 ** chance.uniform(0, chance.choice([1.5, 7]))) - 1
-    shape, rate, exposure, period = (mild_or_extreme(chance, -3, 6) for _ in range(4))
-    found = derive.update(
-        model="poisson",
-        prior=f"gamma:{shape},{rate}",
-        events=events,
-        exposure=exposure,
-        period=period,
-        level=(share := level(chance)),
-        digits=digits,
-    ).to_dict()
-    a, b = mpf(shape) + events, mpf(rate) + mpf(exposure)
-    moments = [a / b, mp.sqrt(a) / b, 2 / mp.sqrt(a), 3 + 6 / a]
-    yield from summary_pairs(found["summary"], moments, gamma_quantile(a, b), share)
-    yield found["predictive"][0]["exact"], -mp.expm1(-a * mp.log1p(mpf(period) / b))
-
-
-def decisions(chance, digits):
-    p, good, poor = (decimal(chance, -9, -0.02) for _ in range(3))
-    losses = {action: [decimal(chance, -3, 9) for _ in range(2)] for action in ("keep", "scrap")}
-    size = chance.randint(1, 6)
-
-    def rest(text):
-        return str(1 - Fraction(text))
-
-    outcomes = {"fail": [good, poor], "pass": [rest(good), rest(poor)]}
-    problem = {"states": ["good", "poor"], "prior": [rest(p), p], "losses": losses}
-    found = derive.decide(problem | {"test": {"size": size, "outcomes": outcomes}}, digits=digits)
-
-    def least_loss(weights):
-        return min(mp.fdot(weights, list(map(mpf, row))) for row in losses.values())
-
-    states = [(1 - mpf(p), mpf(good)), (mpf(p), mpf(poor))]
-    joint = [
-        [w * math.comb(size, k) * q**k * (1 - q) ** (size - k) for w, q in states]
-        for k in range(size + 1)
-    ]
-    yield found.prior_risk, least_loss([w for w, _ in states])
-    yield found.bayes_risk, mp.fsum(map(least_loss, joint))
-
-
-def failure_tree(chance, depth):
-    """As text, and as a function of the modes' states."""
-    if not depth:
-        index = chance.randrange(4)
-        return "ABCD"[index], lambda failed: failed[index]
-    texts, tests = zip(
-        *(failure_tree(chance, chance.randrange(depth)) for _ in range(3)), strict=True
-    )
-    needed = chance.randint(1, 3)
-    text = {1: " or ".join(texts), 3: " and ".join(texts)}.get(needed)
-    return (
-        f"({text})" if text else f"atleast(2, {', '.join(texts)})",
-        lambda failed: sum(test(failed) for test in tests) >= needed,
-    )
-
-
-def systems(chance, digits):
-    trials = [int(10 ** chance.uniform(0.5, chance.choice([3, 9]))) for _ in range(4)]
-    events = [min(n, chance.choice([0, 1, 3, 20])) for n in trials]
-    top, fails = failure_tree(chance, 3)
-    table = {"mode": list("ABCD"), "events": events, "trials": trials}
-    found = derive.system(table, top, digits=digits).to_dict()
-    states = [s for s in itertools.product((0, 1), repeat=4) if fails(s)]
-
-    def mean_of(*chosen):
-        return mp.fprod(
-            mp.rf(k + 0.5, sum(s)) * mp.rf(n - k + 0.5, len(s) - sum(s)) / mp.rf(n + 1, len(s))
-            for k, n, *s in zip(events, trials, *chosen, strict=True)
-        )
-
-    with mp.extradps(40):
-        mean = mp.fsum(map(mean_of, states))
-        variance = mp.fsum(itertools.starmap(mean_of, itertools.product(states, states))) - mean**2
-        total = mean * (1 - mean) / variance - 1
-    yield found["summary"]["mean"], mean
-    yield found["variance"], variance
-    quantile = beta_quantile(mean * total, (1 - mean) * total)
-    if upper := found["summary"]["upper"]:
-        yield upper, quantile(mpf("0.95"), upper)
 
 
 def life_rows(chance, fewest):
@@ -303,35 +193,31 @@ def logistic_regressions(chance, digits):
         yield from zip(printed, oracles.shape_of(raw), strict=True)
 
 
-def fleets(chance, digits):
-    unit = 10 ** chance.uniform(-4, 5)
-    sizes = [f"{unit * chance.uniform(0.2, 3):.3g}" for _ in range(chance.randint(6, 25))]
-    typical = chance.choice([3, 30, 3000])
-    events = [int(chance.expovariate(1) ** 1.5 * typical * float(t) / unit) for t in sizes]
-    found = derive.counts({"events": events, "exposure": sizes}, "gamma", digits=digits)
-    rows = list(zip(events, map(mpf, sizes), strict=True))
-    if found.family == "point":
-        yield found.mean, sum(events) / mp.fsum(t for _, t in rows)
-        return
+def weibull_events(chance, digits):
+    """One event, by convolution; given the shape, the hazard integrates out in closed form."""
+    scale, shape = 10 ** chance.uniform(-3, 6), chance.uniform(0.8, 2.5)
+    times = [f"{chance.weibullvariate(scale, shape):.4g}" for _ in range(chance.randint(12, 40))]
+    period = f"{scale * 10 ** chance.uniform(-1, 0.3):.3g}"
+    found = derive.events({"time": times}, model="weibull", period=period, exactly=1, digits=digits)
+    r = len(times)
 
-    def slopes(log_a, log_b):
-        a, b = mp.exp(log_a), mp.exp(log_b)
-        return [
-            mp.fsum(mp.psi(0, a + k) - mp.psi(0, a) - mp.log1p(t / b) for k, t in rows),
-            mp.fsum(a - (a + k) * b / (b + t) for k, t in rows),
-        ]
+    def one_event(k, rate):
+        return mp.quad(
+            lambda s: r * rate**r / (rate + s + (1 - s ** (1 / k)) ** k) ** (r + 1), [0, 1]
+        )
 
-    printed = [found.parameters.shape, found.parameters.rate]
-    a, b = map(mp.exp, mp.findroot(slopes, [mp.log(mpf(v)) for v in printed], maxsteps=60))
-    yield from zip(printed, (a, b), strict=True)
-    chances = (mp.binomial(a + k - 1, k) * b**a * t**k / (b + t) ** (a + k) for k, t in rows)
-    yield found.log_likelihood, mp.log(mp.fprod(chances))
+    nodes = oracles.WeibullPosterior([(mpf(t), 1, 1) for t in times]).nodes
+    yield (
+        found.summary.mean,
+        mp.fsum(w * one_event(k, total / mpf(period) ** k) for k, w, total in nodes),
+    )
 
 
+weibull_events.digits = (3, 6)
 weibull_lives.digits = poisson_regressions.digits = (3, 6, 6, 8, 10, 10, 12, 15)
 comparisons.digits = logistic_regressions.digits = (3, 6, 6, 10)
-exponential_lives.digits = event_counts.digits = fleets.digits = (3, 6, 6, 10, 15, 30)
+exponential_lives.digits = event_counts.digits = (3, 6, 6, 10, 15, 30)
 CASES = [
-    *(binomial_updates, poisson_updates, decisions, systems, exponential_lives, weibull_lives),
-    *(comparisons, event_counts, poisson_regressions, logistic_regressions, fleets),
+    *(exponential_lives, weibull_lives, comparisons, event_counts, weibull_events),
+    *(poisson_regressions, logistic_regressions),
 ]
