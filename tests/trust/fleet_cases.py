@@ -1,6 +1,5 @@
 """Cases for `counts`. Each yields printed numbers with their truths."""
 
-
 import mpmath as mp
 from scipy import stats
 

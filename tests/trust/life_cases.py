@@ -1,6 +1,5 @@
 """Cases for `life`, `compare`, `events` and `regress`. Each yields printed numbers with their truths."""
 
-
 import mpmath as mp
 
 import derive
@@ -147,7 +146,7 @@ def poisson_regressions(chance, digits):
 
     with mp.extradps(20):
         nodes = oracles.hump_nodes(
-            lambda b: b * mp.fdot(y, centred) - sum(y) * mp.log(rate(b)), 0, 8
+            lambda b: b * mp.fdot(y, centred) - sum(y) * mp.log(rate(b)), 0, 2 * digits + 4
         )
         nodes = [(rate(b), w) for b, w in nodes]
         raw = [mp.fsum(w * (1 + j / r) ** -sum(y) for r, w in nodes) for j in (1, 2, 3, 4)]
@@ -190,7 +189,10 @@ def logistic_regressions(chance, digits):
         values = [(1 / (1 + 1 / (a * b)), v * w) for a, v in one for b, w in other]
         raw = [mp.fsum(w * p**j for p, w in values) for j in (1, 2, 3, 4)]
         printed = found.mean, found.sd, found.skewness, found.kurtosis
-        yield from zip(printed, oracles.shape_of(raw), strict=True)
+        mean, sd, skewness, kurtosis = oracles.shape_of(raw)
+        # Symmetric data have no skewness, which these sums give only to 2N places.
+        skewness = mp.chop(skewness, mp.mpf(10) ** -(2 * digits + 6))
+        yield from zip(printed, (mean, sd, skewness, kurtosis), strict=True)
 
 
 def weibull_events(chance, digits):
