@@ -7,17 +7,17 @@ _LONGEST = 1200
 UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
+def _readable(message: str) -> str:
+    """A message that quotes a great deal of input keeps its start and its end."""
+    text, half = UNPRINTABLE.sub("?", message), _LONGEST // 2
+    return text if len(text) <= _LONGEST else f"{text[:half]} ... {text[-half:]}"
+
+
 class DeriveError(Exception):
     """A request that cannot be met; the message names the cause."""
 
     def __str__(self) -> str:
-        """A message that quotes a great deal of input keeps its start and its end."""
-        text = UNPRINTABLE.sub("?", super().__str__())
-        return (
-            text
-            if len(text) <= _LONGEST
-            else f"{text[: _LONGEST // 2]} ... {text[-_LONGEST // 2 :]}"
-        )
+        return _readable(super().__str__())
 
 
 class InputError(DeriveError, ValueError):
@@ -43,4 +43,4 @@ class ReadError(InputError):
         shown = "".join(c if c.isprintable() else " " for c in self.source[start:end])
         trail = "..." if end < len(self.source) else ""
         caret = " " * (len(lead) + self.position - start) + "^"
-        return f"{self.reason} (column {self.position + 1})\n  {lead}{shown}{trail}\n  {caret}"
+        return f"{_readable(self.reason)} (column {self.position + 1})\n  {lead}{shown}{trail}\n  {caret}"

@@ -35,10 +35,10 @@ FUNCTIONS: dict[str, dict[int, Builder]] = {
     **{name: {1: _of(sp.ceiling)} for name in ("ceil", "ceiling")},
     **{name: {1: _of(sp.loggamma)} for name in ("loggamma", "lgamma")},
     **{name: {2: _of(sp.binomial)} for name in ("binomial", "choose")},
-    **{name: {3: special.hyp1f1} for name in ("hyp1f1", "1F1")},
-    **{name: {4: special.hyp2f1} for name in ("hyp2f1", "2F1")},
+    **{name: {3: _of(special.hyp1f1)} for name in ("hyp1f1", "1F1")},
+    **{name: {4: _of(special.hyp2f1)} for name in ("hyp2f1", "2F1")},
     **{name: {1: lambda x: 1 / (1 + call(sp.exp, -x))} for name in ("expit", "logistic")},
-    **{name: {1: sp.LambertW, 2: sp.LambertW} for name in ("LambertW", "lambertw")},
+    **{name: {1: sp.LambertW, 2: _of(sp.LambertW)} for name in ("LambertW", "lambertw")},
     **{f"bessel{kind}": {2: getattr(sp, f"bessel{kind}")} for kind in "ijky"},
     "log": _LOG,
     "ln": _LOG,
@@ -65,7 +65,7 @@ FUNCTIONS: dict[str, dict[int, Builder]] = {
     "lowergamma": {2: _of(sp.lowergamma)},
     "uppergamma": {2: _of(sp.uppergamma)},
     "lowerbeta": {3: special.lowerbeta},
-    "hyperu": {3: special.hyperu},
+    "hyperu": {3: _of(special.hyperu)},
     "npdf": {1: lambda z: call(sp.exp, -(z**2) / 2) / sp.sqrt(2 * sp.pi)},
     "ncdf": {1: special.Phi},
     "rf": {2: _of(sp.RisingFactorial)},
@@ -87,8 +87,8 @@ LETTER_FUNCTIONS: dict[str, dict[int, Builder]] = {
     "Gamma_prime": {1: lambda x: call(sp.gamma, x) * call(sp.polygamma, 0, x)},
     "zeta": {1: _of(sp.zeta), 2: _of(sp.zeta)},
     "Phi": {1: special.Phi},
-    "M": {3: special.hyp1f1},
-    "U": {3: special.hyperu},
+    "M": {3: _of(special.hyp1f1)},
+    "U": {3: _of(special.hyperu)},
 }
 # Typed as a word, gamma(a) is the function; typeset, γ(1 - p) is a product.
 PLAIN_LETTER_FUNCTIONS = LETTER_FUNCTIONS | {"gamma": {1: _of(sp.gamma), 2: _of(sp.lowergamma)}}

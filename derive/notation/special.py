@@ -6,6 +6,15 @@ import sympy as sp
 class _Special(sp.Function):
     is_extended_real = True
 
+    def _eval_evalf(self, bits: int) -> sp.Expr | None:
+        """SymPy asks only to learn a sign. It goes without where mpmath would be slow or fail."""
+        if any(arg.is_Rational and abs(arg) > 1000 for arg in self.args[:-1]):
+            return None
+        try:
+            return super()._eval_evalf(bits)
+        except ZeroDivisionError:
+            return None
+
     def fdiff(self, argindex: int = 1) -> sp.Expr:
         if argindex != len(self.args):
             raise sp.core.function.ArgumentIndexError(self, argindex)

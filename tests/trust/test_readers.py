@@ -39,3 +39,17 @@ def test_a_workbook_that_claims_to_unpack_to_gigabytes_is_refused(tmp_path):
 def test_an_extreme_constant_is_one_of_our_errors(constant):
     with pytest.raises(derive.DeriveError, match=r"too (extreme|large)"):
         derive.integrate(f"x*{constant}", "x=0..1")
+
+
+@pytest.mark.parametrize(
+    "text", ["zeta(1e400,x)", "trigamma(-1e6*x)", "uppergamma(1e30,x)", "LambertW(x,3)"]
+)
+def test_a_special_function_beyond_its_limits_is_refused(text):
+    with pytest.raises(derive.InputError, match=r"at most|at least|branches"):
+        derive.table(text, vary="x=1,2")
+
+
+def test_a_function_with_no_value_leaves_its_cell_empty():
+    rows = derive.table("x!!", vary="x=0.5,-2,5").to_dict()["rows"]
+    assert [row["value"] for row in rows] == [None, None, 15]
+    assert derive.table("x*hyp1f1(0.5,0,-1)", vary="x=1,2").to_dict()["rows"][0]["value"] is None
