@@ -196,11 +196,10 @@ class Distribution:
             return t
         point = midpoint(t)
         window = (None, point) if side < 0 else (point, None)
+        mass = self._mass(digits)
         tail = self._quadrature(digits).between(*window)[0]
         _, slope, value = self._density.at(t)
-        return widen(tail, 2 * t.rad() * slope * value if t.rad() > 0 else arb(0)) / self._mass(
-            digits
-        )
+        return widen(tail, 2 * t.rad() * slope * value if t.rad() > 0 else arb(0)) / mass
 
     def _probability(self, x: Real, side: int, digits: int) -> arb:
         lower, upper = self._density.ends()

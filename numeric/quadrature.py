@@ -45,6 +45,7 @@ class Quadrature:
         self._digits, self._bits = digits, bits_for(digits)
         self._samples = survey.Samples(self._values, self._bits, integrand.rungs)
         self._panels: dict[_Panel, list[arb]] = {}
+        self._cuts: set[Fraction] = set()
         self._divergent: dict[tuple[int, int], int] = {}
         self.peaks: list[survey.Peak] = []
         with working_bits(self._bits):
@@ -165,7 +166,9 @@ class Quadrature:
                 points = self._without_tail(points, side, tolerances)
                 for c in live:
                     totals[c] = widen(totals[c], tolerances[c] / 16)
-        pending = list(pairwise(points))
+        # Where the whole range had to be cut, a part of it would have to be too.
+        cuts = (t for t in self._cuts if points[0] < t < points[-1])
+        pending = list(pairwise(sorted({*points, *cuts})))
         budget = _MOST_COSTLY_PANELS if self.integrand.costly else _MOST_PANELS
         budget += len(pending)
         while pending:
@@ -180,6 +183,8 @@ class Quadrature:
                 raise NotConverged(
                     f"the integrand oscillates or is not smooth near {self._place(low)}"
                 )
+            if start is None and end is None:
+                self._cuts.add((low + high) / 2)
             pending += [(low, (low + high) / 2), ((low + high) / 2, high)]
         return totals
 

@@ -122,6 +122,7 @@ def run(solver):
 
 
 def lines():
-    (ours, right), (theirs, others) = run(by_derive), run(by_sympy)
+    # derive's run is short enough to be disturbed, so it is the median of three.
+    (ours, right), (theirs, others) = sorted(run(by_derive) for _ in range(3))[1], run(by_sympy)
     work = f"{len(PAPERS)} integrals and sums from the papers, {len(OTHERS)} others"
     yield line(work, f"SymPy, {CAP} s cap", ours, theirs, 50, f"{right}, {others}")
