@@ -25,3 +25,8 @@ def require_in_range(function: type, args: Sequence[sp.Expr]) -> None:
         raise InputError(f"a parameter of {name} is at most 10^18 in size")
     if function is sp.LambertW and any(branch not in (0, -1) for branch in args[1:]):
         raise InputError("the real branches of LambertW are 0 and -1")
+
+
+def has_double_factorial(n: sp.Expr) -> bool:
+    """SymPy raises an error at a plain number that has none. Anything else is judged by its value."""
+    return not n.is_Number or n is sp.oo or bool(n.is_Integer and (n >= 0 or n.is_odd))

@@ -13,7 +13,7 @@ from typing import Any
 import sympy as sp
 
 from derive.errors import InputError
-from derive.notation.admissible import require_in_range
+from derive.notation.admissible import has_double_factorial, require_in_range
 from derive.notation.inert import OPERATORS, Limit
 
 _LARGE = 30
@@ -111,11 +111,8 @@ def call(function: Any, *args: sp.Expr) -> sp.Expr:
     args = tuple(sp.S(arg) for arg in args)
     if len(args) > 1:
         require_in_range(function, list(map(release, args)))
-    if function is sp.factorial2 and args[0].is_number:
-        # SymPy raises an error where it has no value.
-        n = release(args[0])
-        if not (n is sp.oo or (n.is_Integer and (n >= 0 or n.is_odd))):
-            return sp.nan
+    if function is sp.factorial2 and not has_double_factorial(release(args[0])):
+        return sp.nan
     if function in _GROWING:
         args = tuple(hold(arg) for arg in args)
     elif function in _EXPANDING:

@@ -53,3 +53,8 @@ def test_a_function_with_no_value_leaves_its_cell_empty():
     rows = derive.table("x!!", vary="x=0.5,-2,5").to_dict()["rows"]
     assert [row["value"] for row in rows] == [None, None, 15]
     assert derive.table("x*hyp1f1(0.5,0,-1)", vary="x=1,2").to_dict()["rows"][0]["value"] is None
+
+
+def test_a_double_factorial_of_a_whole_number_that_is_not_yet_worked_out():
+    rows = derive.table("(gamma(32)/gamma(31) - x)!!", vary="x=26,25").to_dict()["rows"]
+    assert [row["value"] for row in rows] == [15, 48]
