@@ -22,6 +22,6 @@ def padded(table: Array, before: int, after: int) -> Array:
     return wider
 
 
-def finite(values: Array) -> Array:
+def without_nan(values: Array) -> Array:
     """`nan_to_num`, which is slow on small arrays that do not need it."""
     return values if np.isfinite(values).all() else np.nan_to_num(values)

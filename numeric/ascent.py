@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from numeric.arrays import Array, finite
+from numeric.arrays import Array, without_nan
 
 _MOST_STEPS = 400
 _PATIENCE = 12
@@ -83,9 +83,9 @@ def _step(here: Slope, damping: Array, last: Array | None) -> tuple[Array, Array
     """Where the surface curves upwards, the step goes as if it curved down as much."""
     size = 1 / np.sqrt(np.maximum(here.metric.diagonal(0, 1, 2), 1e-300))
     outer = size[:, :, None] * size[:, None, :]
-    spread, axes = np.linalg.eigh(finite(here.metric * outer))
+    spread, axes = np.linalg.eigh(without_nan(here.metric * outer))
     white = size[:, :, None] * axes / np.sqrt(np.maximum(spread, 1e-15))[:, None, :]
-    curvature, axes = np.linalg.eigh(finite(-white.mT @ here.hessian @ white))
+    curvature, axes = np.linalg.eigh(without_nan(-white.mT @ here.hessian @ white))
     axes = white @ axes
     inverse = (axes / (abs(curvature) + damping[:, None])[:, None, :]) @ axes.mT
     step = (inverse @ here.gradient[:, :, None])[:, :, 0]

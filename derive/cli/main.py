@@ -14,7 +14,7 @@ from derive.cli.arguments import build_parser, spelled_out
 from derive.cli.commands import COMMANDS
 from derive.errors import UNPRINTABLE, DeriveError, InputError
 from derive.report.files import require_writable, write_atomically
-from derive.report.formats import format_of, picture_format
+from derive.report.formats import format_of, picture_format, writer
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class _Output:
 def _for_console(text: str, format: str) -> str:
     """What the console cannot carry is escaped, in the format's own way if it has one."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    if format in ("html", "markdown") and not encoding.lower().startswith("utf"):
+    if not encoding.lower().startswith("utf") and getattr(writer(format), "HAS_ENTITIES", False):
         return text.encode("ascii", "xmlcharrefreplace").decode()
     return text.encode(encoding, "backslashreplace").decode(encoding)
 

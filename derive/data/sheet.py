@@ -14,7 +14,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from derive.data.text_file import decoded
+from derive.data.text_file import decoded, require_size
 from derive.errors import InputError
 
 Source = Any
@@ -95,9 +95,8 @@ def read_sheet(
             data = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
-    if len(data) > _MOST_BYTES:
-        raise InputError(f"{name} is larger than {_MOST_BYTES // 10**6} MB")
     if data.startswith(_WORKBOOKS):
+        require_size(data, name, _MOST_BYTES)
         grids = _workbook(data, name, tab)
         sheets = [_headed(f"{name} [{title}]", rows, keys, "") for title, rows in grids.items()]
         most = max(len(keys & set(map(key, sheet.header))) for sheet in sheets)

@@ -19,9 +19,13 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def decoded(data: bytes, name: str, most_bytes: int = MOST_BYTES) -> str:
+def require_size(data: bytes, name: str, most_bytes: int) -> None:
     if len(data) > most_bytes:
         raise InputError(f"{name} is larger than {most_bytes // 10**6} MB")
+
+
+def decoded(data: bytes, name: str, most_bytes: int = MOST_BYTES) -> str:
+    require_size(data, name, most_bytes)
     if data.startswith((b"%PDF", b"PK\x03\x04")):
         raise InputError(f"{name} is a PDF or a zipped document; give its LaTeX or Markdown source")
     try:

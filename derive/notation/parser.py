@@ -1,7 +1,7 @@
 """Tokens to a syntax tree, by recursive descent.
 
 Mathematics as typeset is not context free (is `d` a differential? does `|` open or close?), which
-is why this is not a grammar file. Large operators and environments are in `operators`.
+is why this is not a grammar file. See also `operators`, `scripts` and `environments`.
 """
 
 from collections.abc import Sequence

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from derive.models.fleets.samples import Grid, Samples
-from numeric.arrays import Array, finite, padded
+from numeric.arrays import Array, padded, without_nan
 from numeric.ascent import Slope, climb
 
 _LEAST_WEIGHT, _LEAST_GAP = -25, 1e-3
@@ -45,7 +45,7 @@ def _slope(
     # Each likelihood's first and second derivatives by the log rate, over the likelihood itself.
     first, second = k - expected, (k - expected) ** 2 - expected
     if data.is_open.any():
-        edge = finite(k * np.exp(xlogy(k, expected) - expected - gammaln(k + 1) - chances))
+        edge = without_nan(k * np.exp(xlogy(k, expected) - expected - gammaln(k + 1) - chances))
         is_open = data.is_open[:, :, None]
         first, second = (
             np.where(is_open, edge, first),

@@ -1,6 +1,7 @@
 """The output formats. Each is a file here, named as the format is, with `EXTENSIONS` and `render`.
 
-`render` takes a result's document, or its dictionary if the file sets `IS_DATA`.
+`render` takes a result's document, or its dictionary if the file sets `IS_DATA`. One that sets
+`HAS_ENTITIES` gets &#233; for a character that the console lacks.
 """
 
 from importlib import import_module

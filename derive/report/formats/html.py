@@ -21,6 +21,7 @@ from derive.report.document import (
 from derive.report.tex import entry_sides, without_layout
 from derive.written import Maths
 
+HAS_ENTITIES = True
 EXTENSIONS = (".html", ".htm")
 _LONGEST_RENDERED = 5000
 _TAGS = set(

@@ -145,15 +145,15 @@ def _tables(table: Table) -> Iterator[str]:
     for column in columns[1:]:
         if columns[0].width + column.width > _LINE:
             column.wrap()
-    is_tight = _LINE < sum(c.width for c in columns) <= _LINE_IN_SMALL_TYPE and all(
-        c.lines == 1 for c in columns
-    )
-    line, groups = _LINE_IN_SMALL_TYPE if is_tight else _LINE, [[columns[0]]]
+    lines_in_row = max(column.lines for column in columns)
+    is_tight = lines_in_row == 1 and _LINE < sum(c.width for c in columns) <= _LINE_IN_SMALL_TYPE
+    line = _LINE_IN_SMALL_TYPE if is_tight else _LINE
+    groups = [[columns[0]]]
     for column in columns[1:]:
         if len(groups[-1]) > 1 and sum(c.width for c in (*groups[-1], column)) > line:
             groups.append([columns[0]])
         groups[-1].append(column)
-    height = _ROWS_ON_A_PAGE // max(column.lines for column in columns) or 1
+    height = _ROWS_ON_A_PAGE // lines_in_row or 1
     pages = [
         (group, slice(start, start + height))
         for group in groups

@@ -18,6 +18,7 @@ from derive.report.document import (
 )
 from derive.written import Maths
 
+HAS_ENTITIES = True
 EXTENSIONS = (".md", ".markdown")
 
 
